@@ -1,0 +1,59 @@
+"""Fixtures shared by the tests that judge the built binary from outside."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+os.environ["GOHSI_OFFLINE"] = "1"
+
+
+def folder_from(variable):
+    if path := os.environ.get(variable):
+        return Path(path)
+    if os.environ.get("GOHSI_REQUIRE_DATA"):
+        pytest.fail(f"{variable} is not set, and GOHSI_REQUIRE_DATA forbids skipping")
+    pytest.skip(f"{variable} is not set, so there is no real data to read")
+
+
+@pytest.fixture(scope="session")
+def testdata():
+    """The folder of real scenes and of files that other software wrote."""
+    return folder_from("GOHSI_TESTDATA")
+
+
+@pytest.fixture(scope="session")
+def indian_pines():
+    """The whole scene as (cube, truth). Its files are in GOHSI_DATA."""
+    folder = folder_from("GOHSI_DATA")
+    return np.load(folder / "Indian_pines_corrected.npy"), np.load(folder / "Indian_pines_gt.npy")
+
+
+@pytest.fixture(scope="session")
+def gohsi():
+    """The path of the binary, built from this checkout."""
+    binary = ROOT / "build" / "gohsi-kernel"
+    command = ["go", "build", "-o", binary, "./cmd/gohsi-kernel"]
+    subprocess.run(command, cwd=ROOT, check=True, env=os.environ | {"CGO_ENABLED": "0"})
+    return binary
+
+
+@pytest.fixture(scope="session")
+def kernel_name(gohsi, tmp_path_factory):
+    """Registers the kernel in a private folder. It runs with no Go on the PATH."""
+    prefix = tmp_path_factory.mktemp("prefix")
+    subprocess.run([gohsi, "install", "--prefix", prefix], check=True, capture_output=True)
+    path = prefix / "share/jupyter/kernels/gohsi/kernel.json"
+    spec = json.loads(path.read_text())
+    folders = [folder for folder in os.get_exec_path() if not (Path(folder) / "go").exists()]
+    spec["env"] = spec.get("env", {}) | {"PATH": os.pathsep.join(folders)}
+    path.write_text(json.dumps(spec))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JUPYTER_PATH", str(prefix / "share/jupyter"))
+        patch.setenv("JUPYTER_RUNTIME_DIR", str(prefix / "runtime"))
+        yield "gohsi"
