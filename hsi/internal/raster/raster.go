@@ -2,7 +2,7 @@
 // reads into and writes from.
 package raster
 
-import "image/color"
+import "math"
 
 // A Raster is Rows × Cols × Bands values, band fastest, in the type that the
 // file stored them in. It does not change once made.
@@ -12,26 +12,76 @@ type Raster struct {
 	Meta
 }
 
-// Meta is what a file says about its values. Every field is optional, and
-// each slice is nil or has one entry per band.
-type Meta struct {
-	Wavelengths []float64 // nanometres
-	BadBands    []bool
-	ClassNames  map[int]string
-	ClassColors map[int]color.RGBA
-}
-
 // Pixel writes to dst the measured values of the pixel row × Cols + column:
 // any gain and offset applied, and NaN for no-data.
 func (r *Raster) Pixel(pixel int, dst []float64) {
-	r.Values.Floats(dst[:r.Bands], pixel*r.Bands)
+	dst = dst[:r.Bands]
+	r.Values.Floats(dst, pixel*r.Bands)
+	if r.NoData != nil {
+		missing, nan := *r.NoData, math.NaN()
+		for band, value := range dst {
+			if value == missing {
+				dst[band] = nan
+			}
+		}
+	}
+	if r.Gains != nil {
+		gains, offsets := r.Gains[:len(dst)], r.Offsets[:len(dst)]
+		for band, value := range dst {
+			dst[band] = float64(value*gains[band]) + offsets[band] // not fused, so every CPU agrees
+		}
+	}
+}
+
+// At is one value of Pixel.
+func (r *Raster) At(pixel, band int) float64 {
+	value := r.Values.Float(pixel*r.Bands + band)
+	switch {
+	case r.NoData != nil && value == *r.NoData:
+		return math.NaN()
+	case r.Gains != nil:
+		return float64(value*r.Gains[band]) + r.Offsets[band]
+	}
+	return value
 }
 
 // Crop returns rows [top, bottom) and columns [left, right), which must lie
 // inside r.
 func (r *Raster) Crop(top, bottom, left, right int) *Raster {
 	crop := *r
-	crop.Rows, crop.Cols = bottom-top, right-left
+	crop.Rows, crop.Cols, crop.Geo = bottom-top, right-left, r.Geo.Crop(top, left)
 	crop.Values = r.Values.Runs((top*r.Cols+left)*r.Bands, crop.Cols*r.Bands, r.Cols*r.Bands, crop.Rows)
 	return &crop
+}
+
+// PickBands returns the given bands, in that order.
+func (r *Raster) PickBands(bands []int) *Raster {
+	return &Raster{Rows: r.Rows, Cols: r.Cols, Bands: len(bands), Values: r.Values.Pick(bands, r.Bands), Meta: r.ForBands(bands)}
+}
+
+// Measured returns a raster that stores what Pixel gives, for a format that
+// has no place for gains or a no-data value.
+func (r *Raster) Measured() *Raster {
+	if r.NoData == nil && r.Gains == nil {
+		return r
+	}
+	measured := *r
+	measured.NoData, measured.Gains, measured.Offsets = nil, nil, nil
+	if stored := r.Values.Type(); r.Gains == nil && (stored == Float32 || stored.Size() <= 2) {
+		measured.Values = measure[float32](r)
+	} else {
+		measured.Values = measure[float64](r)
+	}
+	return &measured
+}
+
+func measure[T float32 | float64](r *Raster) Values {
+	values, spectrum := make(Slice[T], 0, r.Rows*r.Cols*r.Bands), make([]float64, r.Bands)
+	for pixel := range r.Rows * r.Cols {
+		r.Pixel(pixel, spectrum)
+		for _, value := range spectrum {
+			values = append(values, T(value))
+		}
+	}
+	return values
 }
