@@ -130,6 +130,7 @@ func (l *Labels) Crop(top, bottom, left, right int) (*Labels, error) {
 	}
 	crop := *l
 	crop.rows, crop.cols, crop.values = bottom-top, right-left, nil
+	crop.meta.Geo = l.meta.Geo.Crop(top, left)
 	for row := top; row < bottom; row++ {
 		crop.values = append(crop.values, l.values[row*l.cols+left:row*l.cols+right]...)
 	}
