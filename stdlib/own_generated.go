@@ -17,24 +17,19 @@ var own = []symbol.Package{
 			{Name: "Bandwidth", Value: gohsi_hsi.Bandwidth},
 			{Name: "BuildFeatures", Value: gohsi_hsi.BuildFeatures},
 			{Name: "CallOption", Value: (*gohsi_hsi.CallOption)(nil)},
-			{Name: "_CallOption", Value: (*_gohsi_hsi_CallOption)(nil)},
 			{Name: "ClassifyOption", Value: (*gohsi_hsi.ClassifyOption)(nil)},
-			{Name: "_ClassifyOption", Value: (*_gohsi_hsi_ClassifyOption)(nil)},
 			{Name: "Compose", Value: gohsi_hsi.Compose},
 			{Name: "CrossInformation", Value: gohsi_hsi.CrossInformation},
 			{Name: "Cube", Value: (*gohsi_hsi.Cube)(nil)},
 			{Name: "Custom", Value: gohsi_hsi.Custom},
 			{Name: "DirectSum", Value: gohsi_hsi.DirectSum},
 			{Name: "FeatureOption", Value: (*gohsi_hsi.FeatureOption)(nil)},
-			{Name: "_FeatureOption", Value: (*_gohsi_hsi_FeatureOption)(nil)},
 			{Name: "Features", Value: (*gohsi_hsi.Features)(nil)},
 			{Name: "GraphOption", Value: (*gohsi_hsi.GraphOption)(nil)},
-			{Name: "_GraphOption", Value: (*_gohsi_hsi_GraphOption)(nil)},
 			{Name: "Kernel", Value: (*gohsi_hsi.Kernel)(nil)},
 			{Name: "Labels", Value: (*gohsi_hsi.Labels)(nil)},
 			{Name: "Layer", Value: gohsi_hsi.Layer},
 			{Name: "LoadOption", Value: (*gohsi_hsi.LoadOption)(nil)},
-			{Name: "_LoadOption", Value: (*_gohsi_hsi_LoadOption)(nil)},
 			{Name: "LocalMean", Value: gohsi_hsi.LocalMean},
 			{Name: "LocalStd", Value: gohsi_hsi.LocalStd},
 			{Name: "Mask", Value: gohsi_hsi.Mask},
@@ -46,16 +41,13 @@ var own = []symbol.Package{
 			{Name: "Product", Value: gohsi_hsi.Product},
 			{Name: "Progress", Value: (*gohsi_hsi.Progress)(nil)},
 			{Name: "PropagateOption", Value: (*gohsi_hsi.PropagateOption)(nil)},
-			{Name: "_PropagateOption", Value: (*_gohsi_hsi_PropagateOption)(nil)},
 			{Name: "Scale", Value: gohsi_hsi.Scale},
 			{Name: "Scaling", Value: (*gohsi_hsi.Scaling)(nil)},
 			{Name: "Seed", Value: gohsi_hsi.Seed},
 			{Name: "SeedOption", Value: (*gohsi_hsi.SeedOption)(nil)},
-			{Name: "_SeedOption", Value: (*_gohsi_hsi_SeedOption)(nil)},
 			{Name: "Sigma2", Value: gohsi_hsi.Sigma2},
 			{Name: "Spectral", Value: gohsi_hsi.Spectral},
 			{Name: "SplitOption", Value: (*gohsi_hsi.SplitOption)(nil)},
-			{Name: "_SplitOption", Value: (*_gohsi_hsi_SplitOption)(nil)},
 			{Name: "Stacked", Value: gohsi_hsi.Stacked},
 			{Name: "TermOption", Value: (*gohsi_hsi.TermOption)(nil)},
 			{Name: "Unscaled", Value: gohsi_hsi.Unscaled},
@@ -83,36 +75,4 @@ var own = []symbol.Package{
 			{Name: "Table", Value: gohsi_stdlib_display.Table},
 		},
 	},
-}
-
-type _gohsi_hsi_CallOption struct {
-	IValue any
-}
-
-type _gohsi_hsi_ClassifyOption struct {
-	IValue any
-}
-
-type _gohsi_hsi_FeatureOption struct {
-	IValue any
-}
-
-type _gohsi_hsi_GraphOption struct {
-	IValue any
-}
-
-type _gohsi_hsi_LoadOption struct {
-	IValue any
-}
-
-type _gohsi_hsi_PropagateOption struct {
-	IValue any
-}
-
-type _gohsi_hsi_SeedOption struct {
-	IValue any
-}
-
-type _gohsi_hsi_SplitOption struct {
-	IValue any
 }

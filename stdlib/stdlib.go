@@ -37,8 +37,8 @@ func Paths() []string { return slices.Sorted(maps.Keys(tables())) }
 
 // Symbols returns the compiled symbols of a package in a new map, or nil for a
 // path that is not in [Paths]. They follow yaegi's conventions: a type is a nil
-// pointer to it, a variable is addressable, an untyped constant is a
-// constant.Value, and "_I" wraps interface I. Generic names have no symbol.
+// pointer to it, a variable is addressable, and an untyped constant is a
+// constant.Value. Generic names have no symbol.
 func Symbols(path string) map[string]reflect.Value {
 	table := tables()[path]
 	if table == nil {

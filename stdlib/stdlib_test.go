@@ -34,9 +34,6 @@ func lookup(t *testing.T, path, name string) types.Object {
 func TestTypesAgreeWithCompiledSymbols(t *testing.T) {
 	for _, path := range Paths() {
 		for name, value := range Symbols(path) {
-			if strings.HasPrefix(name, "_") {
-				continue
-			}
 			switch obj := lookup(t, path, name).(type) {
 			case *types.Func:
 				if got, want := obj.Signature().Params().Len(), value.Type().NumIn(); got != want {

@@ -26,7 +26,11 @@ func newRootCommand() *cobra.Command {
 	}
 	root.SetVersionTemplate("gohsi-kernel {{.Version}}\n")
 	root.AddCommand(
-	// One command a line.
+		// One command a line.
+		newInstallCommand(),
+		newUninstallCommand(),
+		newServeCommand(),
+		newRunCommand(),
 	)
 	return root
 }

@@ -34,10 +34,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	gonum_blas_blas64 "gonum.org/v1/gonum/blas/blas64"
-	gonum_blas_cblas128 "gonum.org/v1/gonum/blas/cblas128"
 	gonum_floats "gonum.org/v1/gonum/floats"
-	gonum_lapack_lapack64 "gonum.org/v1/gonum/lapack/lapack64"
 	gonum_mat "gonum.org/v1/gonum/mat"
 	gonum_optimize "gonum.org/v1/gonum/optimize"
 	gonum_stat "gonum.org/v1/gonum/stat"
@@ -73,7 +70,6 @@ import (
 	"io"
 	io_fs "io/fs"
 	io_ioutil "io/ioutil"
-	"iter"
 	"log"
 	log_slog "log/slog"
 	"math"
@@ -116,7 +112,6 @@ var Packages = []symbol.Package{
 		Direct: []symbol.Entry{
 			{Name: "FileInfoHeader", Value: archive_tar.FileInfoHeader},
 			{Name: "FileInfoNames", Value: (*archive_tar.FileInfoNames)(nil)},
-			{Name: "_FileInfoNames", Value: (*_archive_tar_FileInfoNames)(nil)},
 			{Name: "Format", Value: (*archive_tar.Format)(nil)},
 			{Name: "FormatGNU", Value: archive_tar.FormatGNU},
 			{Name: "FormatPAX", Value: archive_tar.FormatPAX},
@@ -306,9 +301,7 @@ var Packages = []symbol.Package{
 			{Name: "NewWriterDict", Value: compress_flate.NewWriterDict},
 			{Name: "ReadError", Value: (*compress_flate.ReadError)(nil)},
 			{Name: "Reader", Value: (*compress_flate.Reader)(nil)},
-			{Name: "_Reader", Value: (*_compress_flate_Reader)(nil)},
 			{Name: "Resetter", Value: (*compress_flate.Resetter)(nil)},
-			{Name: "_Resetter", Value: (*_compress_flate_Resetter)(nil)},
 			{Name: "WriteError", Value: (*compress_flate.WriteError)(nil)},
 			{Name: "Writer", Value: (*compress_flate.Writer)(nil)},
 		},
@@ -363,7 +356,6 @@ var Packages = []symbol.Package{
 			{Name: "NewWriterLevel", Value: compress_zlib.NewWriterLevel},
 			{Name: "NewWriterLevelDict", Value: compress_zlib.NewWriterLevelDict},
 			{Name: "Resetter", Value: (*compress_zlib.Resetter)(nil)},
-			{Name: "_Resetter", Value: (*_compress_zlib_Resetter)(nil)},
 			{Name: "Writer", Value: (*compress_zlib.Writer)(nil)},
 		},
 		Untyped: []symbol.Entry{
@@ -385,7 +377,6 @@ var Packages = []symbol.Package{
 			{Name: "Fix", Value: container_heap.Fix},
 			{Name: "Init", Value: container_heap.Init},
 			{Name: "Interface", Value: (*container_heap.Interface)(nil)},
-			{Name: "_Interface", Value: (*_container_heap_Interface)(nil)},
 			{Name: "Pop", Value: container_heap.Pop},
 			{Name: "Push", Value: container_heap.Push},
 			{Name: "Remove", Value: container_heap.Remove},
@@ -415,7 +406,6 @@ var Packages = []symbol.Package{
 			{Name: "CancelFunc", Value: (*context.CancelFunc)(nil)},
 			{Name: "Cause", Value: context.Cause},
 			{Name: "Context", Value: (*context.Context)(nil)},
-			{Name: "_Context", Value: (*_context_Context)(nil)},
 			{Name: "TODO", Value: context.TODO},
 			{Name: "WithCancel", Value: context.WithCancel},
 			{Name: "WithCancelCause", Value: context.WithCancelCause},
@@ -510,17 +500,11 @@ var Packages = []symbol.Package{
 		Path: "encoding",
 		Direct: []symbol.Entry{
 			{Name: "BinaryAppender", Value: (*encoding.BinaryAppender)(nil)},
-			{Name: "_BinaryAppender", Value: (*_encoding_BinaryAppender)(nil)},
 			{Name: "BinaryMarshaler", Value: (*encoding.BinaryMarshaler)(nil)},
-			{Name: "_BinaryMarshaler", Value: (*_encoding_BinaryMarshaler)(nil)},
 			{Name: "BinaryUnmarshaler", Value: (*encoding.BinaryUnmarshaler)(nil)},
-			{Name: "_BinaryUnmarshaler", Value: (*_encoding_BinaryUnmarshaler)(nil)},
 			{Name: "TextAppender", Value: (*encoding.TextAppender)(nil)},
-			{Name: "_TextAppender", Value: (*_encoding_TextAppender)(nil)},
 			{Name: "TextMarshaler", Value: (*encoding.TextMarshaler)(nil)},
-			{Name: "_TextMarshaler", Value: (*_encoding_TextMarshaler)(nil)},
 			{Name: "TextUnmarshaler", Value: (*encoding.TextUnmarshaler)(nil)},
-			{Name: "_TextUnmarshaler", Value: (*_encoding_TextUnmarshaler)(nil)},
 		},
 	},
 	{
@@ -562,11 +546,9 @@ var Packages = []symbol.Package{
 		Direct: []symbol.Entry{
 			{Name: "Append", Value: encoding_binary.Append},
 			{Name: "AppendByteOrder", Value: (*encoding_binary.AppendByteOrder)(nil)},
-			{Name: "_AppendByteOrder", Value: (*_encoding_binary_AppendByteOrder)(nil)},
 			{Name: "AppendUvarint", Value: encoding_binary.AppendUvarint},
 			{Name: "AppendVarint", Value: encoding_binary.AppendVarint},
 			{Name: "ByteOrder", Value: (*encoding_binary.ByteOrder)(nil)},
-			{Name: "_ByteOrder", Value: (*_encoding_binary_ByteOrder)(nil)},
 			{Name: "Decode", Value: encoding_binary.Decode},
 			{Name: "Encode", Value: encoding_binary.Encode},
 			{Name: "PutUvarint", Value: encoding_binary.PutUvarint},
@@ -613,9 +595,7 @@ var Packages = []symbol.Package{
 			{Name: "Decoder", Value: (*encoding_gob.Decoder)(nil)},
 			{Name: "Encoder", Value: (*encoding_gob.Encoder)(nil)},
 			{Name: "GobDecoder", Value: (*encoding_gob.GobDecoder)(nil)},
-			{Name: "_GobDecoder", Value: (*_encoding_gob_GobDecoder)(nil)},
 			{Name: "GobEncoder", Value: (*encoding_gob.GobEncoder)(nil)},
-			{Name: "_GobEncoder", Value: (*_encoding_gob_GobEncoder)(nil)},
 			{Name: "NewDecoder", Value: encoding_gob.NewDecoder},
 			{Name: "NewEncoder", Value: encoding_gob.NewEncoder},
 			{Name: "Register", Value: encoding_gob.Register},
@@ -657,7 +637,6 @@ var Packages = []symbol.Package{
 			{Name: "Marshal", Value: encoding_json.Marshal},
 			{Name: "MarshalIndent", Value: encoding_json.MarshalIndent},
 			{Name: "Marshaler", Value: (*encoding_json.Marshaler)(nil)},
-			{Name: "_Marshaler", Value: (*_encoding_json_Marshaler)(nil)},
 			{Name: "MarshalerError", Value: (*encoding_json.MarshalerError)(nil)},
 			{Name: "NewDecoder", Value: encoding_json.NewDecoder},
 			{Name: "NewEncoder", Value: encoding_json.NewEncoder},
@@ -665,12 +644,10 @@ var Packages = []symbol.Package{
 			{Name: "RawMessage", Value: (*encoding_json.RawMessage)(nil)},
 			{Name: "SyntaxError", Value: (*encoding_json.SyntaxError)(nil)},
 			{Name: "Token", Value: (*encoding_json.Token)(nil)},
-			{Name: "_Token", Value: (*_encoding_json_Token)(nil)},
 			{Name: "Unmarshal", Value: encoding_json.Unmarshal},
 			{Name: "UnmarshalFieldError", Value: (*encoding_json.UnmarshalFieldError)(nil)},
 			{Name: "UnmarshalTypeError", Value: (*encoding_json.UnmarshalTypeError)(nil)},
 			{Name: "Unmarshaler", Value: (*encoding_json.Unmarshaler)(nil)},
-			{Name: "_Unmarshaler", Value: (*_encoding_json_Unmarshaler)(nil)},
 			{Name: "UnsupportedTypeError", Value: (*encoding_json.UnsupportedTypeError)(nil)},
 			{Name: "UnsupportedValueError", Value: (*encoding_json.UnsupportedValueError)(nil)},
 			{Name: "Valid", Value: encoding_json.Valid},
@@ -692,9 +669,7 @@ var Packages = []symbol.Package{
 			{Name: "Marshal", Value: encoding_xml.Marshal},
 			{Name: "MarshalIndent", Value: encoding_xml.MarshalIndent},
 			{Name: "Marshaler", Value: (*encoding_xml.Marshaler)(nil)},
-			{Name: "_Marshaler", Value: (*_encoding_xml_Marshaler)(nil)},
 			{Name: "MarshalerAttr", Value: (*encoding_xml.MarshalerAttr)(nil)},
-			{Name: "_MarshalerAttr", Value: (*_encoding_xml_MarshalerAttr)(nil)},
 			{Name: "Name", Value: (*encoding_xml.Name)(nil)},
 			{Name: "NewDecoder", Value: encoding_xml.NewDecoder},
 			{Name: "NewEncoder", Value: encoding_xml.NewEncoder},
@@ -704,15 +679,11 @@ var Packages = []symbol.Package{
 			{Name: "SyntaxError", Value: (*encoding_xml.SyntaxError)(nil)},
 			{Name: "TagPathError", Value: (*encoding_xml.TagPathError)(nil)},
 			{Name: "Token", Value: (*encoding_xml.Token)(nil)},
-			{Name: "_Token", Value: (*_encoding_xml_Token)(nil)},
 			{Name: "TokenReader", Value: (*encoding_xml.TokenReader)(nil)},
-			{Name: "_TokenReader", Value: (*_encoding_xml_TokenReader)(nil)},
 			{Name: "Unmarshal", Value: encoding_xml.Unmarshal},
 			{Name: "UnmarshalError", Value: (*encoding_xml.UnmarshalError)(nil)},
 			{Name: "Unmarshaler", Value: (*encoding_xml.Unmarshaler)(nil)},
-			{Name: "_Unmarshaler", Value: (*_encoding_xml_Unmarshaler)(nil)},
 			{Name: "UnmarshalerAttr", Value: (*encoding_xml.UnmarshalerAttr)(nil)},
-			{Name: "_UnmarshalerAttr", Value: (*_encoding_xml_UnmarshalerAttr)(nil)},
 			{Name: "UnsupportedTypeError", Value: (*encoding_xml.UnsupportedTypeError)(nil)},
 		},
 		Untyped: []symbol.Entry{
@@ -755,7 +726,6 @@ var Packages = []symbol.Package{
 			{Name: "Float64Var", Value: flag.Float64Var},
 			{Name: "Func", Value: flag.Func},
 			{Name: "Getter", Value: (*flag.Getter)(nil)},
-			{Name: "_Getter", Value: (*_flag_Getter)(nil)},
 			{Name: "Int", Value: flag.Int},
 			{Name: "Int64", Value: flag.Int64},
 			{Name: "Int64Var", Value: flag.Int64Var},
@@ -778,7 +748,6 @@ var Packages = []symbol.Package{
 			{Name: "UintVar", Value: flag.UintVar},
 			{Name: "UnquoteUsage", Value: flag.UnquoteUsage},
 			{Name: "Value", Value: (*flag.Value)(nil)},
-			{Name: "_Value", Value: (*_flag_Value)(nil)},
 			{Name: "Var", Value: flag.Var},
 			{Name: "Visit", Value: flag.Visit},
 			{Name: "VisitAll", Value: flag.VisitAll},
@@ -798,7 +767,6 @@ var Packages = []symbol.Package{
 			{Name: "Errorf", Value: fmt.Errorf},
 			{Name: "FormatString", Value: fmt.FormatString},
 			{Name: "Formatter", Value: (*fmt.Formatter)(nil)},
-			{Name: "_Formatter", Value: (*_fmt_Formatter)(nil)},
 			{Name: "Fprint", Value: fmt.Fprint},
 			{Name: "Fprintf", Value: fmt.Fprintf},
 			{Name: "Fprintln", Value: fmt.Fprintln},
@@ -806,17 +774,14 @@ var Packages = []symbol.Package{
 			{Name: "Fscanf", Value: fmt.Fscanf},
 			{Name: "Fscanln", Value: fmt.Fscanln},
 			{Name: "GoStringer", Value: (*fmt.GoStringer)(nil)},
-			{Name: "_GoStringer", Value: (*_fmt_GoStringer)(nil)},
 			{Name: "Print", Value: fmt.Print},
 			{Name: "Printf", Value: fmt.Printf},
 			{Name: "Println", Value: fmt.Println},
 			{Name: "Scan", Value: fmt.Scan},
 			{Name: "ScanState", Value: (*fmt.ScanState)(nil)},
-			{Name: "_ScanState", Value: (*_fmt_ScanState)(nil)},
 			{Name: "Scanf", Value: fmt.Scanf},
 			{Name: "Scanln", Value: fmt.Scanln},
 			{Name: "Scanner", Value: (*fmt.Scanner)(nil)},
-			{Name: "_Scanner", Value: (*_fmt_Scanner)(nil)},
 			{Name: "Sprint", Value: fmt.Sprint},
 			{Name: "Sprintf", Value: fmt.Sprintf},
 			{Name: "Sprintln", Value: fmt.Sprintln},
@@ -824,24 +789,17 @@ var Packages = []symbol.Package{
 			{Name: "Sscanf", Value: fmt.Sscanf},
 			{Name: "Sscanln", Value: fmt.Sscanln},
 			{Name: "State", Value: (*fmt.State)(nil)},
-			{Name: "_State", Value: (*_fmt_State)(nil)},
 			{Name: "Stringer", Value: (*fmt.Stringer)(nil)},
-			{Name: "_Stringer", Value: (*_fmt_Stringer)(nil)},
 		},
 	},
 	{
 		Path: "hash",
 		Direct: []symbol.Entry{
 			{Name: "Cloner", Value: (*hash.Cloner)(nil)},
-			{Name: "_Cloner", Value: (*_hash_Cloner)(nil)},
 			{Name: "Hash", Value: (*hash.Hash)(nil)},
-			{Name: "_Hash", Value: (*_hash_Hash)(nil)},
 			{Name: "Hash32", Value: (*hash.Hash32)(nil)},
-			{Name: "_Hash32", Value: (*_hash_Hash32)(nil)},
 			{Name: "Hash64", Value: (*hash.Hash64)(nil)},
-			{Name: "_Hash64", Value: (*_hash_Hash64)(nil)},
 			{Name: "XOF", Value: (*hash.XOF)(nil)},
-			{Name: "_XOF", Value: (*_hash_XOF)(nil)},
 		},
 	},
 	{
@@ -972,7 +930,6 @@ var Packages = []symbol.Package{
 			{Name: "Gray", Value: (*image.Gray)(nil)},
 			{Name: "Gray16", Value: (*image.Gray16)(nil)},
 			{Name: "Image", Value: (*image.Image)(nil)},
-			{Name: "_Image", Value: (*_image_Image)(nil)},
 			{Name: "NRGBA", Value: (*image.NRGBA)(nil)},
 			{Name: "NRGBA64", Value: (*image.NRGBA64)(nil)},
 			{Name: "NYCbCrA", Value: (*image.NYCbCrA)(nil)},
@@ -991,13 +948,11 @@ var Packages = []symbol.Package{
 			{Name: "NewYCbCr", Value: image.NewYCbCr},
 			{Name: "Paletted", Value: (*image.Paletted)(nil)},
 			{Name: "PalettedImage", Value: (*image.PalettedImage)(nil)},
-			{Name: "_PalettedImage", Value: (*_image_PalettedImage)(nil)},
 			{Name: "Point", Value: (*image.Point)(nil)},
 			{Name: "Pt", Value: image.Pt},
 			{Name: "RGBA", Value: (*image.RGBA)(nil)},
 			{Name: "RGBA64", Value: (*image.RGBA64)(nil)},
 			{Name: "RGBA64Image", Value: (*image.RGBA64Image)(nil)},
-			{Name: "_RGBA64Image", Value: (*_image_RGBA64Image)(nil)},
 			{Name: "Rect", Value: image.Rect},
 			{Name: "Rectangle", Value: (*image.Rectangle)(nil)},
 			{Name: "RegisterFormat", Value: image.RegisterFormat},
@@ -1029,11 +984,9 @@ var Packages = []symbol.Package{
 			{Name: "CMYK", Value: (*image_color.CMYK)(nil)},
 			{Name: "CMYKToRGB", Value: image_color.CMYKToRGB},
 			{Name: "Color", Value: (*image_color.Color)(nil)},
-			{Name: "_Color", Value: (*_image_color_Color)(nil)},
 			{Name: "Gray", Value: (*image_color.Gray)(nil)},
 			{Name: "Gray16", Value: (*image_color.Gray16)(nil)},
 			{Name: "Model", Value: (*image_color.Model)(nil)},
-			{Name: "_Model", Value: (*_image_color_Model)(nil)},
 			{Name: "ModelFunc", Value: image_color.ModelFunc},
 			{Name: "NRGBA", Value: (*image_color.NRGBA)(nil)},
 			{Name: "NRGBA64", Value: (*image_color.NRGBA64)(nil)},
@@ -1077,15 +1030,11 @@ var Packages = []symbol.Package{
 			{Name: "Draw", Value: image_draw.Draw},
 			{Name: "DrawMask", Value: image_draw.DrawMask},
 			{Name: "Drawer", Value: (*image_draw.Drawer)(nil)},
-			{Name: "_Drawer", Value: (*_image_draw_Drawer)(nil)},
 			{Name: "Image", Value: (*image_draw.Image)(nil)},
-			{Name: "_Image", Value: (*_image_draw_Image)(nil)},
 			{Name: "Op", Value: (*image_draw.Op)(nil)},
 			{Name: "Over", Value: image_draw.Over},
 			{Name: "Quantizer", Value: (*image_draw.Quantizer)(nil)},
-			{Name: "_Quantizer", Value: (*_image_draw_Quantizer)(nil)},
 			{Name: "RGBA64Image", Value: (*image_draw.RGBA64Image)(nil)},
-			{Name: "_RGBA64Image", Value: (*_image_draw_RGBA64Image)(nil)},
 			{Name: "Src", Value: image_draw.Src},
 		},
 		Vars: []symbol.Entry{
@@ -1118,7 +1067,6 @@ var Packages = []symbol.Package{
 			{Name: "FormatError", Value: (*image_jpeg.FormatError)(nil)},
 			{Name: "Options", Value: (*image_jpeg.Options)(nil)},
 			{Name: "Reader", Value: (*image_jpeg.Reader)(nil)},
-			{Name: "_Reader", Value: (*_image_jpeg_Reader)(nil)},
 			{Name: "UnsupportedError", Value: (*image_jpeg.UnsupportedError)(nil)},
 		},
 		Untyped: []symbol.Entry{
@@ -1138,7 +1086,6 @@ var Packages = []symbol.Package{
 			{Name: "Encoder", Value: (*image_png.Encoder)(nil)},
 			{Name: "EncoderBuffer", Value: (*image_png.EncoderBuffer)(nil)},
 			{Name: "EncoderBufferPool", Value: (*image_png.EncoderBufferPool)(nil)},
-			{Name: "_EncoderBufferPool", Value: (*_image_png_EncoderBufferPool)(nil)},
 			{Name: "FormatError", Value: (*image_png.FormatError)(nil)},
 			{Name: "NoCompression", Value: image_png.NoCompression},
 			{Name: "UnsupportedError", Value: (*image_png.UnsupportedError)(nil)},
@@ -1148,13 +1095,9 @@ var Packages = []symbol.Package{
 		Path: "io",
 		Direct: []symbol.Entry{
 			{Name: "ByteReader", Value: (*io.ByteReader)(nil)},
-			{Name: "_ByteReader", Value: (*_io_ByteReader)(nil)},
 			{Name: "ByteScanner", Value: (*io.ByteScanner)(nil)},
-			{Name: "_ByteScanner", Value: (*_io_ByteScanner)(nil)},
 			{Name: "ByteWriter", Value: (*io.ByteWriter)(nil)},
-			{Name: "_ByteWriter", Value: (*_io_ByteWriter)(nil)},
 			{Name: "Closer", Value: (*io.Closer)(nil)},
-			{Name: "_Closer", Value: (*_io_Closer)(nil)},
 			{Name: "Copy", Value: io.Copy},
 			{Name: "CopyBuffer", Value: io.CopyBuffer},
 			{Name: "CopyN", Value: io.CopyN},
@@ -1172,45 +1115,27 @@ var Packages = []symbol.Package{
 			{Name: "ReadAll", Value: io.ReadAll},
 			{Name: "ReadAtLeast", Value: io.ReadAtLeast},
 			{Name: "ReadCloser", Value: (*io.ReadCloser)(nil)},
-			{Name: "_ReadCloser", Value: (*_io_ReadCloser)(nil)},
 			{Name: "ReadFull", Value: io.ReadFull},
 			{Name: "ReadSeekCloser", Value: (*io.ReadSeekCloser)(nil)},
-			{Name: "_ReadSeekCloser", Value: (*_io_ReadSeekCloser)(nil)},
 			{Name: "ReadSeeker", Value: (*io.ReadSeeker)(nil)},
-			{Name: "_ReadSeeker", Value: (*_io_ReadSeeker)(nil)},
 			{Name: "ReadWriteCloser", Value: (*io.ReadWriteCloser)(nil)},
-			{Name: "_ReadWriteCloser", Value: (*_io_ReadWriteCloser)(nil)},
 			{Name: "ReadWriteSeeker", Value: (*io.ReadWriteSeeker)(nil)},
-			{Name: "_ReadWriteSeeker", Value: (*_io_ReadWriteSeeker)(nil)},
 			{Name: "ReadWriter", Value: (*io.ReadWriter)(nil)},
-			{Name: "_ReadWriter", Value: (*_io_ReadWriter)(nil)},
 			{Name: "Reader", Value: (*io.Reader)(nil)},
-			{Name: "_Reader", Value: (*_io_Reader)(nil)},
 			{Name: "ReaderAt", Value: (*io.ReaderAt)(nil)},
-			{Name: "_ReaderAt", Value: (*_io_ReaderAt)(nil)},
 			{Name: "ReaderFrom", Value: (*io.ReaderFrom)(nil)},
-			{Name: "_ReaderFrom", Value: (*_io_ReaderFrom)(nil)},
 			{Name: "RuneReader", Value: (*io.RuneReader)(nil)},
-			{Name: "_RuneReader", Value: (*_io_RuneReader)(nil)},
 			{Name: "RuneScanner", Value: (*io.RuneScanner)(nil)},
-			{Name: "_RuneScanner", Value: (*_io_RuneScanner)(nil)},
 			{Name: "SectionReader", Value: (*io.SectionReader)(nil)},
 			{Name: "Seeker", Value: (*io.Seeker)(nil)},
-			{Name: "_Seeker", Value: (*_io_Seeker)(nil)},
 			{Name: "StringWriter", Value: (*io.StringWriter)(nil)},
-			{Name: "_StringWriter", Value: (*_io_StringWriter)(nil)},
 			{Name: "TeeReader", Value: io.TeeReader},
 			{Name: "WriteCloser", Value: (*io.WriteCloser)(nil)},
-			{Name: "_WriteCloser", Value: (*_io_WriteCloser)(nil)},
 			{Name: "WriteSeeker", Value: (*io.WriteSeeker)(nil)},
-			{Name: "_WriteSeeker", Value: (*_io_WriteSeeker)(nil)},
 			{Name: "WriteString", Value: io.WriteString},
 			{Name: "Writer", Value: (*io.Writer)(nil)},
-			{Name: "_Writer", Value: (*_io_Writer)(nil)},
 			{Name: "WriterAt", Value: (*io.WriterAt)(nil)},
-			{Name: "_WriterAt", Value: (*_io_WriterAt)(nil)},
 			{Name: "WriterTo", Value: (*io.WriterTo)(nil)},
-			{Name: "_WriterTo", Value: (*_io_WriterTo)(nil)},
 		},
 		Untyped: []symbol.Entry{
 			{Name: "SeekCurrent", Value: int64(io.SeekCurrent)},
@@ -1231,20 +1156,15 @@ var Packages = []symbol.Package{
 		Path: "io/fs",
 		Direct: []symbol.Entry{
 			{Name: "DirEntry", Value: (*io_fs.DirEntry)(nil)},
-			{Name: "_DirEntry", Value: (*_io_fs_DirEntry)(nil)},
 			{Name: "FS", Value: (*io_fs.FS)(nil)},
-			{Name: "_FS", Value: (*_io_fs_FS)(nil)},
 			{Name: "File", Value: (*io_fs.File)(nil)},
-			{Name: "_File", Value: (*_io_fs_File)(nil)},
 			{Name: "FileInfo", Value: (*io_fs.FileInfo)(nil)},
-			{Name: "_FileInfo", Value: (*_io_fs_FileInfo)(nil)},
 			{Name: "FileInfoToDirEntry", Value: io_fs.FileInfoToDirEntry},
 			{Name: "FileMode", Value: (*io_fs.FileMode)(nil)},
 			{Name: "FormatDirEntry", Value: io_fs.FormatDirEntry},
 			{Name: "FormatFileInfo", Value: io_fs.FormatFileInfo},
 			{Name: "Glob", Value: io_fs.Glob},
 			{Name: "GlobFS", Value: (*io_fs.GlobFS)(nil)},
-			{Name: "_GlobFS", Value: (*_io_fs_GlobFS)(nil)},
 			{Name: "Lstat", Value: io_fs.Lstat},
 			{Name: "ModeAppend", Value: io_fs.ModeAppend},
 			{Name: "ModeCharDevice", Value: io_fs.ModeCharDevice},
@@ -1264,21 +1184,15 @@ var Packages = []symbol.Package{
 			{Name: "PathError", Value: (*io_fs.PathError)(nil)},
 			{Name: "ReadDir", Value: io_fs.ReadDir},
 			{Name: "ReadDirFS", Value: (*io_fs.ReadDirFS)(nil)},
-			{Name: "_ReadDirFS", Value: (*_io_fs_ReadDirFS)(nil)},
 			{Name: "ReadDirFile", Value: (*io_fs.ReadDirFile)(nil)},
-			{Name: "_ReadDirFile", Value: (*_io_fs_ReadDirFile)(nil)},
 			{Name: "ReadFile", Value: io_fs.ReadFile},
 			{Name: "ReadFileFS", Value: (*io_fs.ReadFileFS)(nil)},
-			{Name: "_ReadFileFS", Value: (*_io_fs_ReadFileFS)(nil)},
 			{Name: "ReadLink", Value: io_fs.ReadLink},
 			{Name: "ReadLinkFS", Value: (*io_fs.ReadLinkFS)(nil)},
-			{Name: "_ReadLinkFS", Value: (*_io_fs_ReadLinkFS)(nil)},
 			{Name: "Stat", Value: io_fs.Stat},
 			{Name: "StatFS", Value: (*io_fs.StatFS)(nil)},
-			{Name: "_StatFS", Value: (*_io_fs_StatFS)(nil)},
 			{Name: "Sub", Value: io_fs.Sub},
 			{Name: "SubFS", Value: (*io_fs.SubFS)(nil)},
-			{Name: "_SubFS", Value: (*_io_fs_SubFS)(nil)},
 			{Name: "ValidPath", Value: io_fs.ValidPath},
 			{Name: "WalkDir", Value: io_fs.WalkDir},
 			{Name: "WalkDirFunc", Value: (*io_fs.WalkDirFunc)(nil)},
@@ -1366,7 +1280,6 @@ var Packages = []symbol.Package{
 			{Name: "GroupAttrs", Value: log_slog.GroupAttrs},
 			{Name: "GroupValue", Value: log_slog.GroupValue},
 			{Name: "Handler", Value: (*log_slog.Handler)(nil)},
-			{Name: "_Handler", Value: (*_log_slog_Handler)(nil)},
 			{Name: "HandlerOptions", Value: (*log_slog.HandlerOptions)(nil)},
 			{Name: "Info", Value: log_slog.Info},
 			{Name: "InfoContext", Value: log_slog.InfoContext},
@@ -1393,11 +1306,9 @@ var Packages = []symbol.Package{
 			{Name: "LevelVar", Value: (*log_slog.LevelVar)(nil)},
 			{Name: "LevelWarn", Value: log_slog.LevelWarn},
 			{Name: "Leveler", Value: (*log_slog.Leveler)(nil)},
-			{Name: "_Leveler", Value: (*_log_slog_Leveler)(nil)},
 			{Name: "Log", Value: log_slog.Log},
 			{Name: "LogAttrs", Value: log_slog.LogAttrs},
 			{Name: "LogValuer", Value: (*log_slog.LogValuer)(nil)},
-			{Name: "_LogValuer", Value: (*_log_slog_LogValuer)(nil)},
 			{Name: "Logger", Value: (*log_slog.Logger)(nil)},
 			{Name: "MultiHandler", Value: (*log_slog.MultiHandler)(nil)},
 			{Name: "New", Value: log_slog.New},
@@ -1682,9 +1593,7 @@ var Packages = []symbol.Package{
 			{Name: "Seed", Value: math_rand.Seed},
 			{Name: "Shuffle", Value: math_rand.Shuffle},
 			{Name: "Source", Value: (*math_rand.Source)(nil)},
-			{Name: "_Source", Value: (*_math_rand_Source)(nil)},
 			{Name: "Source64", Value: (*math_rand.Source64)(nil)},
-			{Name: "_Source64", Value: (*_math_rand_Source64)(nil)},
 			{Name: "Uint32", Value: math_rand.Uint32},
 			{Name: "Uint64", Value: math_rand.Uint64},
 			{Name: "Zipf", Value: (*math_rand.Zipf)(nil)},
@@ -1713,7 +1622,6 @@ var Packages = []symbol.Package{
 			{Name: "Rand", Value: (*math_rand_v2.Rand)(nil)},
 			{Name: "Shuffle", Value: math_rand_v2.Shuffle},
 			{Name: "Source", Value: (*math_rand_v2.Source)(nil)},
-			{Name: "_Source", Value: (*_math_rand_v2_Source)(nil)},
 			{Name: "Uint", Value: math_rand_v2.Uint},
 			{Name: "Uint32", Value: math_rand_v2.Uint32},
 			{Name: "Uint32N", Value: math_rand_v2.Uint32N},
@@ -1744,12 +1652,10 @@ var Packages = []symbol.Package{
 		Path: "net",
 		Direct: []symbol.Entry{
 			{Name: "Addr", Value: (*net.Addr)(nil)},
-			{Name: "_Addr", Value: (*_net_Addr)(nil)},
 			{Name: "AddrError", Value: (*net.AddrError)(nil)},
 			{Name: "Buffers", Value: (*net.Buffers)(nil)},
 			{Name: "CIDRMask", Value: net.CIDRMask},
 			{Name: "Conn", Value: (*net.Conn)(nil)},
-			{Name: "_Conn", Value: (*_net_Conn)(nil)},
 			{Name: "DNSConfigError", Value: (*net.DNSConfigError)(nil)},
 			{Name: "DNSError", Value: (*net.DNSError)(nil)},
 			{Name: "Dial", Value: net.Dial},
@@ -1760,7 +1666,6 @@ var Packages = []symbol.Package{
 			{Name: "DialUnix", Value: net.DialUnix},
 			{Name: "Dialer", Value: (*net.Dialer)(nil)},
 			{Name: "Error", Value: (*net.Error)(nil)},
-			{Name: "_Error", Value: (*_net_Error)(nil)},
 			{Name: "FileConn", Value: net.FileConn},
 			{Name: "FileListener", Value: net.FileListener},
 			{Name: "FilePacketConn", Value: net.FilePacketConn},
@@ -1797,7 +1702,6 @@ var Packages = []symbol.Package{
 			{Name: "ListenUnix", Value: net.ListenUnix},
 			{Name: "ListenUnixgram", Value: net.ListenUnixgram},
 			{Name: "Listener", Value: (*net.Listener)(nil)},
-			{Name: "_Listener", Value: (*_net_Listener)(nil)},
 			{Name: "LookupAddr", Value: net.LookupAddr},
 			{Name: "LookupCNAME", Value: net.LookupCNAME},
 			{Name: "LookupHost", Value: net.LookupHost},
@@ -1811,7 +1715,6 @@ var Packages = []symbol.Package{
 			{Name: "NS", Value: (*net.NS)(nil)},
 			{Name: "OpError", Value: (*net.OpError)(nil)},
 			{Name: "PacketConn", Value: (*net.PacketConn)(nil)},
-			{Name: "_PacketConn", Value: (*_net_PacketConn)(nil)},
 			{Name: "ParseCIDR", Value: net.ParseCIDR},
 			{Name: "ParseError", Value: (*net.ParseError)(nil)},
 			{Name: "ParseIP", Value: net.ParseIP},
@@ -1864,35 +1767,28 @@ var Packages = []symbol.Package{
 			{Name: "Client", Value: (*net_http.Client)(nil)},
 			{Name: "ClientConn", Value: (*net_http.ClientConn)(nil)},
 			{Name: "CloseNotifier", Value: (*net_http.CloseNotifier)(nil)},
-			{Name: "_CloseNotifier", Value: (*_net_http_CloseNotifier)(nil)},
 			{Name: "ConnState", Value: (*net_http.ConnState)(nil)},
 			{Name: "Cookie", Value: (*net_http.Cookie)(nil)},
 			{Name: "CookieJar", Value: (*net_http.CookieJar)(nil)},
-			{Name: "_CookieJar", Value: (*_net_http_CookieJar)(nil)},
 			{Name: "CrossOriginProtection", Value: (*net_http.CrossOriginProtection)(nil)},
 			{Name: "DetectContentType", Value: net_http.DetectContentType},
 			{Name: "Dir", Value: (*net_http.Dir)(nil)},
 			{Name: "Error", Value: net_http.Error},
 			{Name: "FS", Value: net_http.FS},
 			{Name: "File", Value: (*net_http.File)(nil)},
-			{Name: "_File", Value: (*_net_http_File)(nil)},
 			{Name: "FileServer", Value: net_http.FileServer},
 			{Name: "FileServerFS", Value: net_http.FileServerFS},
 			{Name: "FileSystem", Value: (*net_http.FileSystem)(nil)},
-			{Name: "_FileSystem", Value: (*_net_http_FileSystem)(nil)},
 			{Name: "Flusher", Value: (*net_http.Flusher)(nil)},
-			{Name: "_Flusher", Value: (*_net_http_Flusher)(nil)},
 			{Name: "Get", Value: net_http.Get},
 			{Name: "HTTP2Config", Value: (*net_http.HTTP2Config)(nil)},
 			{Name: "Handle", Value: net_http.Handle},
 			{Name: "HandleFunc", Value: net_http.HandleFunc},
 			{Name: "Handler", Value: (*net_http.Handler)(nil)},
-			{Name: "_Handler", Value: (*_net_http_Handler)(nil)},
 			{Name: "HandlerFunc", Value: (*net_http.HandlerFunc)(nil)},
 			{Name: "Head", Value: net_http.Head},
 			{Name: "Header", Value: (*net_http.Header)(nil)},
 			{Name: "Hijacker", Value: (*net_http.Hijacker)(nil)},
-			{Name: "_Hijacker", Value: (*_net_http_Hijacker)(nil)},
 			{Name: "ListenAndServe", Value: net_http.ListenAndServe},
 			{Name: "ListenAndServeTLS", Value: net_http.ListenAndServeTLS},
 			{Name: "MaxBytesError", Value: (*net_http.MaxBytesError)(nil)},
@@ -1919,7 +1815,6 @@ var Packages = []symbol.Package{
 			{Name: "ProxyURL", Value: net_http.ProxyURL},
 			{Name: "PushOptions", Value: (*net_http.PushOptions)(nil)},
 			{Name: "Pusher", Value: (*net_http.Pusher)(nil)},
-			{Name: "_Pusher", Value: (*_net_http_Pusher)(nil)},
 			{Name: "ReadRequest", Value: net_http.ReadRequest},
 			{Name: "ReadResponse", Value: net_http.ReadResponse},
 			{Name: "Redirect", Value: net_http.Redirect},
@@ -1928,9 +1823,7 @@ var Packages = []symbol.Package{
 			{Name: "Response", Value: (*net_http.Response)(nil)},
 			{Name: "ResponseController", Value: (*net_http.ResponseController)(nil)},
 			{Name: "ResponseWriter", Value: (*net_http.ResponseWriter)(nil)},
-			{Name: "_ResponseWriter", Value: (*_net_http_ResponseWriter)(nil)},
 			{Name: "RoundTripper", Value: (*net_http.RoundTripper)(nil)},
-			{Name: "_RoundTripper", Value: (*_net_http_RoundTripper)(nil)},
 			{Name: "SameSite", Value: (*net_http.SameSite)(nil)},
 			{Name: "SameSiteDefaultMode", Value: net_http.SameSiteDefaultMode},
 			{Name: "SameSiteLaxMode", Value: net_http.SameSiteLaxMode},
@@ -2095,7 +1988,6 @@ var Packages = []symbol.Package{
 			{Name: "Create", Value: os.Create},
 			{Name: "CreateTemp", Value: os.CreateTemp},
 			{Name: "DirEntry", Value: (*os.DirEntry)(nil)},
-			{Name: "_DirEntry", Value: (*_os_DirEntry)(nil)},
 			{Name: "DirFS", Value: os.DirFS},
 			{Name: "Environ", Value: os.Environ},
 			{Name: "Executable", Value: os.Executable},
@@ -2104,7 +1996,6 @@ var Packages = []symbol.Package{
 			{Name: "ExpandEnv", Value: os.ExpandEnv},
 			{Name: "File", Value: (*os.File)(nil)},
 			{Name: "FileInfo", Value: (*os.FileInfo)(nil)},
-			{Name: "_FileInfo", Value: (*_os_FileInfo)(nil)},
 			{Name: "FileMode", Value: (*os.FileMode)(nil)},
 			{Name: "FindProcess", Value: os.FindProcess},
 			{Name: "Getegid", Value: os.Getegid},
@@ -2178,7 +2069,6 @@ var Packages = []symbol.Package{
 			{Name: "SameFile", Value: os.SameFile},
 			{Name: "Setenv", Value: os.Setenv},
 			{Name: "Signal", Value: (*os.Signal)(nil)},
-			{Name: "_Signal", Value: (*_os_Signal)(nil)},
 			{Name: "StartProcess", Value: os.StartProcess},
 			{Name: "Stat", Value: os.Stat},
 			{Name: "Symlink", Value: os.Symlink},
@@ -2346,7 +2236,6 @@ var Packages = []symbol.Package{
 			{Name: "StructTag", Value: (*reflect.StructTag)(nil)},
 			{Name: "Swapper", Value: reflect.Swapper},
 			{Name: "Type", Value: (*reflect.Type)(nil)},
-			{Name: "_Type", Value: (*_reflect_Type)(nil)},
 			{Name: "TypeOf", Value: reflect.TypeOf},
 			{Name: "Uint", Value: reflect.Uint},
 			{Name: "Uint16", Value: reflect.Uint16},
@@ -2388,7 +2277,6 @@ var Packages = []symbol.Package{
 			{Name: "CallersFrames", Value: runtime.CallersFrames},
 			{Name: "Cleanup", Value: (*runtime.Cleanup)(nil)},
 			{Name: "Error", Value: (*runtime.Error)(nil)},
-			{Name: "_Error", Value: (*_runtime_Error)(nil)},
 			{Name: "Frame", Value: (*runtime.Frame)(nil)},
 			{Name: "Frames", Value: (*runtime.Frames)(nil)},
 			{Name: "Func", Value: (*runtime.Func)(nil)},
@@ -2472,7 +2360,6 @@ var Packages = []symbol.Package{
 			{Name: "Float64sAreSorted", Value: sort.Float64sAreSorted},
 			{Name: "IntSlice", Value: (*sort.IntSlice)(nil)},
 			{Name: "Interface", Value: (*sort.Interface)(nil)},
-			{Name: "_Interface", Value: (*_sort_Interface)(nil)},
 			{Name: "Ints", Value: sort.Ints},
 			{Name: "IntsAreSorted", Value: sort.IntsAreSorted},
 			{Name: "IsSorted", Value: sort.IsSorted},
@@ -2608,7 +2495,6 @@ var Packages = []symbol.Package{
 		Direct: []symbol.Entry{
 			{Name: "Cond", Value: (*sync.Cond)(nil)},
 			{Name: "Locker", Value: (*sync.Locker)(nil)},
-			{Name: "_Locker", Value: (*_sync_Locker)(nil)},
 			{Name: "Map", Value: (*sync.Map)(nil)},
 			{Name: "Mutex", Value: (*sync.Mutex)(nil)},
 			{Name: "NewCond", Value: sync.NewCond},
@@ -3211,36 +3097,28 @@ var Packages = []symbol.Package{
 			{Name: "BandCholesky", Value: (*gonum_mat.BandCholesky)(nil)},
 			{Name: "BandDense", Value: (*gonum_mat.BandDense)(nil)},
 			{Name: "Banded", Value: (*gonum_mat.Banded)(nil)},
-			{Name: "_Banded", Value: (*_gonum_mat_Banded)(nil)},
 			{Name: "CDense", Value: (*gonum_mat.CDense)(nil)},
 			{Name: "CEqual", Value: gonum_mat.CEqual},
 			{Name: "CEqualApprox", Value: gonum_mat.CEqualApprox},
 			{Name: "CMatrix", Value: (*gonum_mat.CMatrix)(nil)},
-			{Name: "_CMatrix", Value: (*_gonum_mat_CMatrix)(nil)},
 			{Name: "CTranspose", Value: (*gonum_mat.CTranspose)(nil)},
 			{Name: "CUntransposer", Value: (*gonum_mat.CUntransposer)(nil)},
-			{Name: "_CUntransposer", Value: (*_gonum_mat_CUntransposer)(nil)},
 			{Name: "Cholesky", Value: (*gonum_mat.Cholesky)(nil)},
 			{Name: "ClonerFrom", Value: (*gonum_mat.ClonerFrom)(nil)},
-			{Name: "_ClonerFrom", Value: (*_gonum_mat_ClonerFrom)(nil)},
 			{Name: "Col", Value: gonum_mat.Col},
 			{Name: "ColNonZeroDoer", Value: (*gonum_mat.ColNonZeroDoer)(nil)},
-			{Name: "_ColNonZeroDoer", Value: (*_gonum_mat_ColNonZeroDoer)(nil)},
 			{Name: "ColViewer", Value: (*gonum_mat.ColViewer)(nil)},
-			{Name: "_ColViewer", Value: (*_gonum_mat_ColViewer)(nil)},
 			{Name: "Cond", Value: gonum_mat.Cond},
 			{Name: "CondNorm", Value: gonum_mat.CondNorm},
 			{Name: "CondNormTrans", Value: gonum_mat.CondNormTrans},
 			{Name: "Condition", Value: (*gonum_mat.Condition)(nil)},
 			{Name: "ConjTranspose", Value: (*gonum_mat.ConjTranspose)(nil)},
 			{Name: "Copier", Value: (*gonum_mat.Copier)(nil)},
-			{Name: "_Copier", Value: (*_gonum_mat_Copier)(nil)},
 			{Name: "Dense", Value: (*gonum_mat.Dense)(nil)},
 			{Name: "DenseCopyOf", Value: gonum_mat.DenseCopyOf},
 			{Name: "Det", Value: gonum_mat.Det},
 			{Name: "DiagDense", Value: (*gonum_mat.DiagDense)(nil)},
 			{Name: "Diagonal", Value: (*gonum_mat.Diagonal)(nil)},
-			{Name: "_Diagonal", Value: (*_gonum_mat_Diagonal)(nil)},
 			{Name: "Dot", Value: gonum_mat.Dot},
 			{Name: "DotByte", Value: gonum_mat.DotByte},
 			{Name: "Eigen", Value: (*gonum_mat.Eigen)(nil)},
@@ -3267,7 +3145,6 @@ var Packages = []symbol.Package{
 			{Name: "GSVDU", Value: gonum_mat.GSVDU},
 			{Name: "GSVDV", Value: gonum_mat.GSVDV},
 			{Name: "Grower", Value: (*gonum_mat.Grower)(nil)},
-			{Name: "_Grower", Value: (*_gonum_mat_Grower)(nil)},
 			{Name: "HOGSVD", Value: (*gonum_mat.HOGSVD)(nil)},
 			{Name: "Inner", Value: gonum_mat.Inner},
 			{Name: "LQ", Value: (*gonum_mat.LQ)(nil)},
@@ -3275,28 +3152,19 @@ var Packages = []symbol.Package{
 			{Name: "LogDet", Value: gonum_mat.LogDet},
 			{Name: "Lower", Value: gonum_mat.Lower},
 			{Name: "Matrix", Value: (*gonum_mat.Matrix)(nil)},
-			{Name: "_Matrix", Value: (*_gonum_mat_Matrix)(nil)},
 			{Name: "Max", Value: gonum_mat.Max},
 			{Name: "Maybe", Value: gonum_mat.Maybe},
 			{Name: "MaybeComplex", Value: gonum_mat.MaybeComplex},
 			{Name: "MaybeFloat", Value: gonum_mat.MaybeFloat},
 			{Name: "Min", Value: gonum_mat.Min},
 			{Name: "Mutable", Value: (*gonum_mat.Mutable)(nil)},
-			{Name: "_Mutable", Value: (*_gonum_mat_Mutable)(nil)},
 			{Name: "MutableBanded", Value: (*gonum_mat.MutableBanded)(nil)},
-			{Name: "_MutableBanded", Value: (*_gonum_mat_MutableBanded)(nil)},
 			{Name: "MutableDiagonal", Value: (*gonum_mat.MutableDiagonal)(nil)},
-			{Name: "_MutableDiagonal", Value: (*_gonum_mat_MutableDiagonal)(nil)},
 			{Name: "MutableSymBanded", Value: (*gonum_mat.MutableSymBanded)(nil)},
-			{Name: "_MutableSymBanded", Value: (*_gonum_mat_MutableSymBanded)(nil)},
 			{Name: "MutableSymmetric", Value: (*gonum_mat.MutableSymmetric)(nil)},
-			{Name: "_MutableSymmetric", Value: (*_gonum_mat_MutableSymmetric)(nil)},
 			{Name: "MutableTriBanded", Value: (*gonum_mat.MutableTriBanded)(nil)},
-			{Name: "_MutableTriBanded", Value: (*_gonum_mat_MutableTriBanded)(nil)},
 			{Name: "MutableTriangular", Value: (*gonum_mat.MutableTriangular)(nil)},
-			{Name: "_MutableTriangular", Value: (*_gonum_mat_MutableTriangular)(nil)},
 			{Name: "MutableVector", Value: (*gonum_mat.MutableVector)(nil)},
-			{Name: "_MutableVector", Value: (*_gonum_mat_MutableVector)(nil)},
 			{Name: "NewBandDense", Value: gonum_mat.NewBandDense},
 			{Name: "NewCDense", Value: gonum_mat.NewCDense},
 			{Name: "NewDense", Value: gonum_mat.NewDense},
@@ -3309,44 +3177,27 @@ var Packages = []symbol.Package{
 			{Name: "NewTridiag", Value: gonum_mat.NewTridiag},
 			{Name: "NewVecDense", Value: gonum_mat.NewVecDense},
 			{Name: "NonZeroDoer", Value: (*gonum_mat.NonZeroDoer)(nil)},
-			{Name: "_NonZeroDoer", Value: (*_gonum_mat_NonZeroDoer)(nil)},
 			{Name: "Norm", Value: gonum_mat.Norm},
 			{Name: "Normer", Value: (*gonum_mat.Normer)(nil)},
-			{Name: "_Normer", Value: (*_gonum_mat_Normer)(nil)},
 			{Name: "PivotedCholesky", Value: (*gonum_mat.PivotedCholesky)(nil)},
 			{Name: "Prefix", Value: gonum_mat.Prefix},
 			{Name: "QR", Value: (*gonum_mat.QR)(nil)},
 			{Name: "RawBander", Value: (*gonum_mat.RawBander)(nil)},
-			{Name: "_RawBander", Value: (*_gonum_mat_RawBander)(nil)},
 			{Name: "RawCMatrixer", Value: (*gonum_mat.RawCMatrixer)(nil)},
-			{Name: "_RawCMatrixer", Value: (*_gonum_mat_RawCMatrixer)(nil)},
 			{Name: "RawColViewer", Value: (*gonum_mat.RawColViewer)(nil)},
-			{Name: "_RawColViewer", Value: (*_gonum_mat_RawColViewer)(nil)},
 			{Name: "RawMatrixSetter", Value: (*gonum_mat.RawMatrixSetter)(nil)},
-			{Name: "_RawMatrixSetter", Value: (*_gonum_mat_RawMatrixSetter)(nil)},
 			{Name: "RawMatrixer", Value: (*gonum_mat.RawMatrixer)(nil)},
-			{Name: "_RawMatrixer", Value: (*_gonum_mat_RawMatrixer)(nil)},
 			{Name: "RawRowViewer", Value: (*gonum_mat.RawRowViewer)(nil)},
-			{Name: "_RawRowViewer", Value: (*_gonum_mat_RawRowViewer)(nil)},
 			{Name: "RawSymBander", Value: (*gonum_mat.RawSymBander)(nil)},
-			{Name: "_RawSymBander", Value: (*_gonum_mat_RawSymBander)(nil)},
 			{Name: "RawSymmetricer", Value: (*gonum_mat.RawSymmetricer)(nil)},
-			{Name: "_RawSymmetricer", Value: (*_gonum_mat_RawSymmetricer)(nil)},
 			{Name: "RawTriBander", Value: (*gonum_mat.RawTriBander)(nil)},
-			{Name: "_RawTriBander", Value: (*_gonum_mat_RawTriBander)(nil)},
 			{Name: "RawTriangular", Value: (*gonum_mat.RawTriangular)(nil)},
-			{Name: "_RawTriangular", Value: (*_gonum_mat_RawTriangular)(nil)},
 			{Name: "RawTridiagonaler", Value: (*gonum_mat.RawTridiagonaler)(nil)},
-			{Name: "_RawTridiagonaler", Value: (*_gonum_mat_RawTridiagonaler)(nil)},
 			{Name: "RawVectorer", Value: (*gonum_mat.RawVectorer)(nil)},
-			{Name: "_RawVectorer", Value: (*_gonum_mat_RawVectorer)(nil)},
 			{Name: "Reseter", Value: (*gonum_mat.Reseter)(nil)},
-			{Name: "_Reseter", Value: (*_gonum_mat_Reseter)(nil)},
 			{Name: "Row", Value: gonum_mat.Row},
 			{Name: "RowNonZeroDoer", Value: (*gonum_mat.RowNonZeroDoer)(nil)},
-			{Name: "_RowNonZeroDoer", Value: (*_gonum_mat_RowNonZeroDoer)(nil)},
 			{Name: "RowViewer", Value: (*gonum_mat.RowViewer)(nil)},
-			{Name: "_RowViewer", Value: (*_gonum_mat_RowViewer)(nil)},
 			{Name: "SVD", Value: (*gonum_mat.SVD)(nil)},
 			{Name: "SVDFull", Value: gonum_mat.SVDFull},
 			{Name: "SVDFullU", Value: gonum_mat.SVDFullU},
@@ -3357,18 +3208,14 @@ var Packages = []symbol.Package{
 			{Name: "SVDThinU", Value: gonum_mat.SVDThinU},
 			{Name: "SVDThinV", Value: gonum_mat.SVDThinV},
 			{Name: "SolveToer", Value: (*gonum_mat.SolveToer)(nil)},
-			{Name: "_SolveToer", Value: (*_gonum_mat_SolveToer)(nil)},
 			{Name: "Squeeze", Value: gonum_mat.Squeeze},
 			{Name: "Sum", Value: gonum_mat.Sum},
 			{Name: "SymBandDense", Value: (*gonum_mat.SymBandDense)(nil)},
 			{Name: "SymBanded", Value: (*gonum_mat.SymBanded)(nil)},
-			{Name: "_SymBanded", Value: (*_gonum_mat_SymBanded)(nil)},
 			{Name: "SymDense", Value: (*gonum_mat.SymDense)(nil)},
 			{Name: "Symmetric", Value: (*gonum_mat.Symmetric)(nil)},
-			{Name: "_Symmetric", Value: (*_gonum_mat_Symmetric)(nil)},
 			{Name: "Trace", Value: gonum_mat.Trace},
 			{Name: "Tracer", Value: (*gonum_mat.Tracer)(nil)},
-			{Name: "_Tracer", Value: (*_gonum_mat_Tracer)(nil)},
 			{Name: "Transpose", Value: (*gonum_mat.Transpose)(nil)},
 			{Name: "TransposeBand", Value: (*gonum_mat.TransposeBand)(nil)},
 			{Name: "TransposeTri", Value: (*gonum_mat.TransposeTri)(nil)},
@@ -3376,27 +3223,19 @@ var Packages = []symbol.Package{
 			{Name: "TransposeVec", Value: (*gonum_mat.TransposeVec)(nil)},
 			{Name: "TriBandDense", Value: (*gonum_mat.TriBandDense)(nil)},
 			{Name: "TriBanded", Value: (*gonum_mat.TriBanded)(nil)},
-			{Name: "_TriBanded", Value: (*_gonum_mat_TriBanded)(nil)},
 			{Name: "TriDense", Value: (*gonum_mat.TriDense)(nil)},
 			{Name: "TriKind", Value: (*gonum_mat.TriKind)(nil)},
 			{Name: "Triangular", Value: (*gonum_mat.Triangular)(nil)},
-			{Name: "_Triangular", Value: (*_gonum_mat_Triangular)(nil)},
 			{Name: "Tridiag", Value: (*gonum_mat.Tridiag)(nil)},
 			{Name: "UnConjTransposer", Value: (*gonum_mat.UnConjTransposer)(nil)},
-			{Name: "_UnConjTransposer", Value: (*_gonum_mat_UnConjTransposer)(nil)},
 			{Name: "UntransposeBander", Value: (*gonum_mat.UntransposeBander)(nil)},
-			{Name: "_UntransposeBander", Value: (*_gonum_mat_UntransposeBander)(nil)},
 			{Name: "UntransposeTriBander", Value: (*gonum_mat.UntransposeTriBander)(nil)},
-			{Name: "_UntransposeTriBander", Value: (*_gonum_mat_UntransposeTriBander)(nil)},
 			{Name: "UntransposeTrier", Value: (*gonum_mat.UntransposeTrier)(nil)},
-			{Name: "_UntransposeTrier", Value: (*_gonum_mat_UntransposeTrier)(nil)},
 			{Name: "Untransposer", Value: (*gonum_mat.Untransposer)(nil)},
-			{Name: "_Untransposer", Value: (*_gonum_mat_Untransposer)(nil)},
 			{Name: "Upper", Value: gonum_mat.Upper},
 			{Name: "VecDense", Value: (*gonum_mat.VecDense)(nil)},
 			{Name: "VecDenseCopyOf", Value: gonum_mat.VecDenseCopyOf},
 			{Name: "Vector", Value: (*gonum_mat.Vector)(nil)},
-			{Name: "_Vector", Value: (*_gonum_mat_Vector)(nil)},
 		},
 		Untyped: []symbol.Entry{
 			{Name: "ConditionTolerance", Value: symbol.Float("10000000000000000.0")},
@@ -3437,11 +3276,9 @@ var Packages = []symbol.Package{
 			{Name: "Bisection", Value: (*gonum_optimize.Bisection)(nil)},
 			{Name: "CG", Value: (*gonum_optimize.CG)(nil)},
 			{Name: "CGVariant", Value: (*gonum_optimize.CGVariant)(nil)},
-			{Name: "_CGVariant", Value: (*_gonum_optimize_CGVariant)(nil)},
 			{Name: "CmaEsChol", Value: (*gonum_optimize.CmaEsChol)(nil)},
 			{Name: "ConstantStepSize", Value: (*gonum_optimize.ConstantStepSize)(nil)},
 			{Name: "Converger", Value: (*gonum_optimize.Converger)(nil)},
-			{Name: "_Converger", Value: (*_gonum_optimize_Converger)(nil)},
 			{Name: "DaiYuan", Value: (*gonum_optimize.DaiYuan)(nil)},
 			{Name: "ErrFunc", Value: (*gonum_optimize.ErrFunc)(nil)},
 			{Name: "ErrGrad", Value: (*gonum_optimize.ErrGrad)(nil)},
@@ -3468,12 +3305,10 @@ var Packages = []symbol.Package{
 			{Name: "LBFGS", Value: (*gonum_optimize.LBFGS)(nil)},
 			{Name: "LinesearchMethod", Value: (*gonum_optimize.LinesearchMethod)(nil)},
 			{Name: "Linesearcher", Value: (*gonum_optimize.Linesearcher)(nil)},
-			{Name: "_Linesearcher", Value: (*_gonum_optimize_Linesearcher)(nil)},
 			{Name: "ListSearch", Value: (*gonum_optimize.ListSearch)(nil)},
 			{Name: "Location", Value: (*gonum_optimize.Location)(nil)},
 			{Name: "MajorIteration", Value: gonum_optimize.MajorIteration},
 			{Name: "Method", Value: (*gonum_optimize.Method)(nil)},
-			{Name: "_Method", Value: (*_gonum_optimize_Method)(nil)},
 			{Name: "MethodConverge", Value: gonum_optimize.MethodConverge},
 			{Name: "MethodDone", Value: gonum_optimize.MethodDone},
 			{Name: "Minimize", Value: gonum_optimize.Minimize},
@@ -3484,7 +3319,6 @@ var Packages = []symbol.Package{
 			{Name: "NewStatus", Value: gonum_optimize.NewStatus},
 			{Name: "Newton", Value: (*gonum_optimize.Newton)(nil)},
 			{Name: "NextDirectioner", Value: (*gonum_optimize.NextDirectioner)(nil)},
-			{Name: "_NextDirectioner", Value: (*_gonum_optimize_NextDirectioner)(nil)},
 			{Name: "NoOperation", Value: gonum_optimize.NoOperation},
 			{Name: "NotTerminated", Value: gonum_optimize.NotTerminated},
 			{Name: "Operation", Value: (*gonum_optimize.Operation)(nil)},
@@ -3494,17 +3328,14 @@ var Packages = []symbol.Package{
 			{Name: "Problem", Value: (*gonum_optimize.Problem)(nil)},
 			{Name: "QuadraticStepSize", Value: (*gonum_optimize.QuadraticStepSize)(nil)},
 			{Name: "Recorder", Value: (*gonum_optimize.Recorder)(nil)},
-			{Name: "_Recorder", Value: (*_gonum_optimize_Recorder)(nil)},
 			{Name: "Result", Value: (*gonum_optimize.Result)(nil)},
 			{Name: "RuntimeLimit", Value: gonum_optimize.RuntimeLimit},
 			{Name: "Settings", Value: (*gonum_optimize.Settings)(nil)},
 			{Name: "Stats", Value: (*gonum_optimize.Stats)(nil)},
 			{Name: "Status", Value: (*gonum_optimize.Status)(nil)},
 			{Name: "Statuser", Value: (*gonum_optimize.Statuser)(nil)},
-			{Name: "_Statuser", Value: (*_gonum_optimize_Statuser)(nil)},
 			{Name: "StepConvergence", Value: gonum_optimize.StepConvergence},
 			{Name: "StepSizer", Value: (*gonum_optimize.StepSizer)(nil)},
-			{Name: "_StepSizer", Value: (*_gonum_optimize_StepSizer)(nil)},
 			{Name: "StrongWolfeConditionsMet", Value: gonum_optimize.StrongWolfeConditionsMet},
 			{Name: "Success", Value: gonum_optimize.Success},
 			{Name: "Task", Value: (*gonum_optimize.Task)(nil)},
@@ -3598,7 +3429,6 @@ var Packages = []symbol.Package{
 			{Name: "Laplace", Value: (*gonum_stat_distuv.Laplace)(nil)},
 			{Name: "LogNormal", Value: (*gonum_stat_distuv.LogNormal)(nil)},
 			{Name: "LogProber", Value: (*gonum_stat_distuv.LogProber)(nil)},
-			{Name: "_LogProber", Value: (*_gonum_stat_distuv_LogProber)(nil)},
 			{Name: "Logistic", Value: (*gonum_stat_distuv.Logistic)(nil)},
 			{Name: "NewCategorical", Value: gonum_stat_distuv.NewCategorical},
 			{Name: "NewTriangle", Value: gonum_stat_distuv.NewTriangle},
@@ -3608,11 +3438,8 @@ var Packages = []symbol.Package{
 			{Name: "Pareto", Value: (*gonum_stat_distuv.Pareto)(nil)},
 			{Name: "Poisson", Value: (*gonum_stat_distuv.Poisson)(nil)},
 			{Name: "Quantiler", Value: (*gonum_stat_distuv.Quantiler)(nil)},
-			{Name: "_Quantiler", Value: (*_gonum_stat_distuv_Quantiler)(nil)},
 			{Name: "RandLogProber", Value: (*gonum_stat_distuv.RandLogProber)(nil)},
-			{Name: "_RandLogProber", Value: (*_gonum_stat_distuv_RandLogProber)(nil)},
 			{Name: "Rander", Value: (*gonum_stat_distuv.Rander)(nil)},
-			{Name: "_Rander", Value: (*_gonum_stat_distuv_Rander)(nil)},
 			{Name: "StudentsT", Value: (*gonum_stat_distuv.StudentsT)(nil)},
 			{Name: "Triangle", Value: (*gonum_stat_distuv.Triangle)(nil)},
 			{Name: "Uniform", Value: (*gonum_stat_distuv.Uniform)(nil)},
@@ -3630,11 +3457,9 @@ var Packages = []symbol.Package{
 			{Name: "Axis", Value: (*plot.Axis)(nil)},
 			{Name: "ConstantTicks", Value: (*plot.ConstantTicks)(nil)},
 			{Name: "DataRanger", Value: (*plot.DataRanger)(nil)},
-			{Name: "_DataRanger", Value: (*_plot_DataRanger)(nil)},
 			{Name: "DefaultTicks", Value: (*plot.DefaultTicks)(nil)},
 			{Name: "GlyphBox", Value: (*plot.GlyphBox)(nil)},
 			{Name: "GlyphBoxer", Value: (*plot.GlyphBoxer)(nil)},
-			{Name: "_GlyphBoxer", Value: (*_plot_GlyphBoxer)(nil)},
 			{Name: "InvertedScale", Value: (*plot.InvertedScale)(nil)},
 			{Name: "Legend", Value: (*plot.Legend)(nil)},
 			{Name: "LinearScale", Value: (*plot.LinearScale)(nil)},
@@ -3643,15 +3468,11 @@ var Packages = []symbol.Package{
 			{Name: "New", Value: plot.New},
 			{Name: "NewLegend", Value: plot.NewLegend},
 			{Name: "Normalizer", Value: (*plot.Normalizer)(nil)},
-			{Name: "_Normalizer", Value: (*_plot_Normalizer)(nil)},
 			{Name: "Plot", Value: (*plot.Plot)(nil)},
 			{Name: "Plotter", Value: (*plot.Plotter)(nil)},
-			{Name: "_Plotter", Value: (*_plot_Plotter)(nil)},
 			{Name: "Thumbnailer", Value: (*plot.Thumbnailer)(nil)},
-			{Name: "_Thumbnailer", Value: (*_plot_Thumbnailer)(nil)},
 			{Name: "Tick", Value: (*plot.Tick)(nil)},
 			{Name: "Ticker", Value: (*plot.Ticker)(nil)},
-			{Name: "_Ticker", Value: (*_plot_Ticker)(nil)},
 			{Name: "TickerFunc", Value: (*plot.TickerFunc)(nil)},
 			{Name: "TimeTicks", Value: (*plot.TimeTicks)(nil)},
 			{Name: "UnixTimeIn", Value: plot.UnixTimeIn},
@@ -3691,19 +3512,15 @@ var Packages = []symbol.Package{
 		Direct: []symbol.Entry{
 			{Name: "Blue", Value: plot_palette.Blue},
 			{Name: "ColorMap", Value: (*plot_palette.ColorMap)(nil)},
-			{Name: "_ColorMap", Value: (*_plot_palette_ColorMap)(nil)},
 			{Name: "Cyan", Value: plot_palette.Cyan},
 			{Name: "DivergingColorMap", Value: (*plot_palette.DivergingColorMap)(nil)},
-			{Name: "_DivergingColorMap", Value: (*_plot_palette_DivergingColorMap)(nil)},
 			{Name: "DivergingPalette", Value: (*plot_palette.DivergingPalette)(nil)},
-			{Name: "_DivergingPalette", Value: (*_plot_palette_DivergingPalette)(nil)},
 			{Name: "Green", Value: plot_palette.Green},
 			{Name: "HSVA", Value: (*plot_palette.HSVA)(nil)},
 			{Name: "Heat", Value: plot_palette.Heat},
 			{Name: "Hue", Value: (*plot_palette.Hue)(nil)},
 			{Name: "Magenta", Value: plot_palette.Magenta},
 			{Name: "Palette", Value: (*plot_palette.Palette)(nil)},
-			{Name: "_Palette", Value: (*_plot_palette_Palette)(nil)},
 			{Name: "Radial", Value: plot_palette.Radial},
 			{Name: "Rainbow", Value: plot_palette.Rainbow},
 			{Name: "Red", Value: plot_palette.Red},
@@ -3810,19 +3627,16 @@ var Packages = []symbol.Package{
 			{Name: "Errors", Value: (*plot_plotter.Errors)(nil)},
 			{Name: "Field", Value: (*plot_plotter.Field)(nil)},
 			{Name: "FieldXY", Value: (*plot_plotter.FieldXY)(nil)},
-			{Name: "_FieldXY", Value: (*_plot_plotter_FieldXY)(nil)},
 			{Name: "Flow", Value: (*plot_plotter.Flow)(nil)},
 			{Name: "Function", Value: (*plot_plotter.Function)(nil)},
 			{Name: "GlyphBoxes", Value: (*plot_plotter.GlyphBoxes)(nil)},
 			{Name: "Grid", Value: (*plot_plotter.Grid)(nil)},
 			{Name: "GridXYZ", Value: (*plot_plotter.GridXYZ)(nil)},
-			{Name: "_GridXYZ", Value: (*_plot_plotter_GridXYZ)(nil)},
 			{Name: "HeatMap", Value: (*plot_plotter.HeatMap)(nil)},
 			{Name: "Histogram", Value: (*plot_plotter.Histogram)(nil)},
 			{Name: "HistogramBin", Value: (*plot_plotter.HistogramBin)(nil)},
 			{Name: "Image", Value: (*plot_plotter.Image)(nil)},
 			{Name: "Labeller", Value: (*plot_plotter.Labeller)(nil)},
-			{Name: "_Labeller", Value: (*_plot_plotter_Labeller)(nil)},
 			{Name: "Labels", Value: (*plot_plotter.Labels)(nil)},
 			{Name: "Line", Value: (*plot_plotter.Line)(nil)},
 			{Name: "MidStep", Value: plot_plotter.MidStep},
@@ -3858,29 +3672,23 @@ var Packages = []symbol.Package{
 			{Name: "StepKind", Value: (*plot_plotter.StepKind)(nil)},
 			{Name: "ValueLabels", Value: (*plot_plotter.ValueLabels)(nil)},
 			{Name: "Valuer", Value: (*plot_plotter.Valuer)(nil)},
-			{Name: "_Valuer", Value: (*_plot_plotter_Valuer)(nil)},
 			{Name: "Values", Value: (*plot_plotter.Values)(nil)},
 			{Name: "XErrorBars", Value: (*plot_plotter.XErrorBars)(nil)},
 			{Name: "XErrorer", Value: (*plot_plotter.XErrorer)(nil)},
-			{Name: "_XErrorer", Value: (*_plot_plotter_XErrorer)(nil)},
 			{Name: "XErrors", Value: (*plot_plotter.XErrors)(nil)},
 			{Name: "XValues", Value: (*plot_plotter.XValues)(nil)},
 			{Name: "XY", Value: (*plot_plotter.XY)(nil)},
 			{Name: "XYLabeller", Value: (*plot_plotter.XYLabeller)(nil)},
-			{Name: "_XYLabeller", Value: (*_plot_plotter_XYLabeller)(nil)},
 			{Name: "XYLabels", Value: (*plot_plotter.XYLabels)(nil)},
 			{Name: "XYRange", Value: plot_plotter.XYRange},
 			{Name: "XYValues", Value: (*plot_plotter.XYValues)(nil)},
 			{Name: "XYZ", Value: (*plot_plotter.XYZ)(nil)},
 			{Name: "XYZer", Value: (*plot_plotter.XYZer)(nil)},
-			{Name: "_XYZer", Value: (*_plot_plotter_XYZer)(nil)},
 			{Name: "XYZs", Value: (*plot_plotter.XYZs)(nil)},
 			{Name: "XYer", Value: (*plot_plotter.XYer)(nil)},
-			{Name: "_XYer", Value: (*_plot_plotter_XYer)(nil)},
 			{Name: "XYs", Value: (*plot_plotter.XYs)(nil)},
 			{Name: "YErrorBars", Value: (*plot_plotter.YErrorBars)(nil)},
 			{Name: "YErrorer", Value: (*plot_plotter.YErrorer)(nil)},
-			{Name: "_YErrorer", Value: (*_plot_plotter_YErrorer)(nil)},
 			{Name: "YErrors", Value: (*plot_plotter.YErrors)(nil)},
 			{Name: "YValues", Value: (*plot_plotter.YValues)(nil)},
 		},
@@ -3929,7 +3737,6 @@ var Packages = []symbol.Package{
 		Path: "gonum.org/v1/plot/text",
 		Direct: []symbol.Entry{
 			{Name: "Handler", Value: (*plot_text.Handler)(nil)},
-			{Name: "_Handler", Value: (*_plot_text_Handler)(nil)},
 			{Name: "Latex", Value: (*plot_text.Latex)(nil)},
 			{Name: "Plain", Value: (*plot_text.Plain)(nil)},
 			{Name: "Style", Value: (*plot_text.Style)(nil)},
@@ -3954,11 +3761,8 @@ var Packages = []symbol.Package{
 		Path: "gonum.org/v1/plot/vg",
 		Direct: []symbol.Entry{
 			{Name: "Canvas", Value: (*plot_vg.Canvas)(nil)},
-			{Name: "_Canvas", Value: (*_plot_vg_Canvas)(nil)},
 			{Name: "CanvasSizer", Value: (*plot_vg.CanvasSizer)(nil)},
-			{Name: "_CanvasSizer", Value: (*_plot_vg_CanvasSizer)(nil)},
 			{Name: "CanvasWriterTo", Value: (*plot_vg.CanvasWriterTo)(nil)},
-			{Name: "_CanvasWriterTo", Value: (*_plot_vg_CanvasWriterTo)(nil)},
 			{Name: "Centimeter", Value: plot_vg.Centimeter},
 			{Name: "Inch", Value: plot_vg.Inch},
 			{Name: "Initialize", Value: plot_vg.Initialize},
@@ -3990,7 +3794,6 @@ var Packages = []symbol.Package{
 			{Name: "CrossGlyph", Value: (*plot_vg_draw.CrossGlyph)(nil)},
 			{Name: "Formats", Value: plot_vg_draw.Formats},
 			{Name: "GlyphDrawer", Value: (*plot_vg_draw.GlyphDrawer)(nil)},
-			{Name: "_GlyphDrawer", Value: (*_plot_vg_draw_GlyphDrawer)(nil)},
 			{Name: "GlyphStyle", Value: (*plot_vg_draw.GlyphStyle)(nil)},
 			{Name: "LineStyle", Value: (*plot_vg_draw.LineStyle)(nil)},
 			{Name: "New", Value: plot_vg_draw.New},
@@ -4003,7 +3806,6 @@ var Packages = []symbol.Package{
 			{Name: "RingGlyph", Value: (*plot_vg_draw.RingGlyph)(nil)},
 			{Name: "SquareGlyph", Value: (*plot_vg_draw.SquareGlyph)(nil)},
 			{Name: "TextHandler", Value: (*plot_vg_draw.TextHandler)(nil)},
-			{Name: "_TextHandler", Value: (*_plot_vg_draw_TextHandler)(nil)},
 			{Name: "TextStyle", Value: (*plot_vg_draw.TextStyle)(nil)},
 			{Name: "Tiles", Value: (*plot_vg_draw.Tiles)(nil)},
 			{Name: "TriangleGlyph", Value: (*plot_vg_draw.TriangleGlyph)(nil)},
@@ -4068,2603 +3870,3 @@ var Packages = []symbol.Package{
 		},
 	},
 }
-
-type _archive_tar_FileInfoNames struct {
-	IValue   any
-	WGname   func() (string, error)
-	WIsDir   func() bool
-	WModTime func() time.Time
-	WMode    func() io_fs.FileMode
-	WName    func() string
-	WSize    func() int64
-	WSys     func() any
-	WUname   func() (string, error)
-}
-
-func (w _archive_tar_FileInfoNames) Gname() (string, error) { return w.WGname() }
-
-func (w _archive_tar_FileInfoNames) IsDir() bool { return w.WIsDir() }
-
-func (w _archive_tar_FileInfoNames) ModTime() time.Time { return w.WModTime() }
-
-func (w _archive_tar_FileInfoNames) Mode() io_fs.FileMode { return w.WMode() }
-
-func (w _archive_tar_FileInfoNames) Name() string { return w.WName() }
-
-func (w _archive_tar_FileInfoNames) Size() int64 { return w.WSize() }
-
-func (w _archive_tar_FileInfoNames) Sys() any { return w.WSys() }
-
-func (w _archive_tar_FileInfoNames) Uname() (string, error) { return w.WUname() }
-
-type _compress_flate_Reader struct {
-	IValue    any
-	WRead     func(a0 []byte) (int, error)
-	WReadByte func() (byte, error)
-}
-
-func (w _compress_flate_Reader) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _compress_flate_Reader) ReadByte() (byte, error) { return w.WReadByte() }
-
-type _compress_flate_Resetter struct {
-	IValue any
-	WReset func(a0 io.Reader, a1 []byte) error
-}
-
-func (w _compress_flate_Resetter) Reset(a0 io.Reader, a1 []byte) error { return w.WReset(a0, a1) }
-
-type _compress_zlib_Resetter struct {
-	IValue any
-	WReset func(a0 io.Reader, a1 []byte) error
-}
-
-func (w _compress_zlib_Resetter) Reset(a0 io.Reader, a1 []byte) error { return w.WReset(a0, a1) }
-
-type _container_heap_Interface struct {
-	IValue any
-	WLen   func() int
-	WLess  func(a0 int, a1 int) bool
-	WPop   func() any
-	WPush  func(a0 any)
-	WSwap  func(a0 int, a1 int)
-}
-
-func (w _container_heap_Interface) Len() int { return w.WLen() }
-
-func (w _container_heap_Interface) Less(a0 int, a1 int) bool { return w.WLess(a0, a1) }
-
-func (w _container_heap_Interface) Pop() any { return w.WPop() }
-
-func (w _container_heap_Interface) Push(a0 any) { w.WPush(a0) }
-
-func (w _container_heap_Interface) Swap(a0 int, a1 int) { w.WSwap(a0, a1) }
-
-type _context_Context struct {
-	IValue    any
-	WDeadline func() (time.Time, bool)
-	WDone     func() <-chan struct{}
-	WErr      func() error
-	WValue    func(a0 any) any
-}
-
-func (w _context_Context) Deadline() (time.Time, bool) { return w.WDeadline() }
-
-func (w _context_Context) Done() <-chan struct{} { return w.WDone() }
-
-func (w _context_Context) Err() error { return w.WErr() }
-
-func (w _context_Context) Value(a0 any) any { return w.WValue(a0) }
-
-type _encoding_BinaryAppender struct {
-	IValue        any
-	WAppendBinary func(a0 []byte) ([]byte, error)
-}
-
-func (w _encoding_BinaryAppender) AppendBinary(a0 []byte) ([]byte, error) { return w.WAppendBinary(a0) }
-
-type _encoding_BinaryMarshaler struct {
-	IValue         any
-	WMarshalBinary func() ([]byte, error)
-}
-
-func (w _encoding_BinaryMarshaler) MarshalBinary() ([]byte, error) { return w.WMarshalBinary() }
-
-type _encoding_BinaryUnmarshaler struct {
-	IValue           any
-	WUnmarshalBinary func(a0 []byte) error
-}
-
-func (w _encoding_BinaryUnmarshaler) UnmarshalBinary(a0 []byte) error { return w.WUnmarshalBinary(a0) }
-
-type _encoding_TextAppender struct {
-	IValue      any
-	WAppendText func(a0 []byte) ([]byte, error)
-}
-
-func (w _encoding_TextAppender) AppendText(a0 []byte) ([]byte, error) { return w.WAppendText(a0) }
-
-type _encoding_TextMarshaler struct {
-	IValue       any
-	WMarshalText func() ([]byte, error)
-}
-
-func (w _encoding_TextMarshaler) MarshalText() ([]byte, error) { return w.WMarshalText() }
-
-type _encoding_TextUnmarshaler struct {
-	IValue         any
-	WUnmarshalText func(a0 []byte) error
-}
-
-func (w _encoding_TextUnmarshaler) UnmarshalText(a0 []byte) error { return w.WUnmarshalText(a0) }
-
-type _encoding_binary_AppendByteOrder struct {
-	IValue        any
-	WAppendUint16 func(a0 []byte, a1 uint16) []byte
-	WAppendUint32 func(a0 []byte, a1 uint32) []byte
-	WAppendUint64 func(a0 []byte, a1 uint64) []byte
-	WString       func() string
-}
-
-func (w _encoding_binary_AppendByteOrder) AppendUint16(a0 []byte, a1 uint16) []byte {
-	return w.WAppendUint16(a0, a1)
-}
-
-func (w _encoding_binary_AppendByteOrder) AppendUint32(a0 []byte, a1 uint32) []byte {
-	return w.WAppendUint32(a0, a1)
-}
-
-func (w _encoding_binary_AppendByteOrder) AppendUint64(a0 []byte, a1 uint64) []byte {
-	return w.WAppendUint64(a0, a1)
-}
-
-func (w _encoding_binary_AppendByteOrder) String() string {
-	if w.WString == nil {
-		return ""
-	}
-	return w.WString()
-}
-
-type _encoding_binary_ByteOrder struct {
-	IValue     any
-	WPutUint16 func(a0 []byte, a1 uint16)
-	WPutUint32 func(a0 []byte, a1 uint32)
-	WPutUint64 func(a0 []byte, a1 uint64)
-	WString    func() string
-	WUint16    func(a0 []byte) uint16
-	WUint32    func(a0 []byte) uint32
-	WUint64    func(a0 []byte) uint64
-}
-
-func (w _encoding_binary_ByteOrder) PutUint16(a0 []byte, a1 uint16) { w.WPutUint16(a0, a1) }
-
-func (w _encoding_binary_ByteOrder) PutUint32(a0 []byte, a1 uint32) { w.WPutUint32(a0, a1) }
-
-func (w _encoding_binary_ByteOrder) PutUint64(a0 []byte, a1 uint64) { w.WPutUint64(a0, a1) }
-
-func (w _encoding_binary_ByteOrder) String() string {
-	if w.WString == nil {
-		return ""
-	}
-	return w.WString()
-}
-
-func (w _encoding_binary_ByteOrder) Uint16(a0 []byte) uint16 { return w.WUint16(a0) }
-
-func (w _encoding_binary_ByteOrder) Uint32(a0 []byte) uint32 { return w.WUint32(a0) }
-
-func (w _encoding_binary_ByteOrder) Uint64(a0 []byte) uint64 { return w.WUint64(a0) }
-
-type _encoding_gob_GobDecoder struct {
-	IValue     any
-	WGobDecode func(a0 []byte) error
-}
-
-func (w _encoding_gob_GobDecoder) GobDecode(a0 []byte) error { return w.WGobDecode(a0) }
-
-type _encoding_gob_GobEncoder struct {
-	IValue     any
-	WGobEncode func() ([]byte, error)
-}
-
-func (w _encoding_gob_GobEncoder) GobEncode() ([]byte, error) { return w.WGobEncode() }
-
-type _encoding_json_Marshaler struct {
-	IValue       any
-	WMarshalJSON func() ([]byte, error)
-}
-
-func (w _encoding_json_Marshaler) MarshalJSON() ([]byte, error) { return w.WMarshalJSON() }
-
-type _encoding_json_Token struct {
-	IValue any
-}
-
-type _encoding_json_Unmarshaler struct {
-	IValue         any
-	WUnmarshalJSON func(a0 []byte) error
-}
-
-func (w _encoding_json_Unmarshaler) UnmarshalJSON(a0 []byte) error { return w.WUnmarshalJSON(a0) }
-
-type _encoding_xml_Marshaler struct {
-	IValue      any
-	WMarshalXML func(a0 *encoding_xml.Encoder, a1 encoding_xml.StartElement) error
-}
-
-func (w _encoding_xml_Marshaler) MarshalXML(a0 *encoding_xml.Encoder, a1 encoding_xml.StartElement) error {
-	return w.WMarshalXML(a0, a1)
-}
-
-type _encoding_xml_MarshalerAttr struct {
-	IValue          any
-	WMarshalXMLAttr func(a0 encoding_xml.Name) (encoding_xml.Attr, error)
-}
-
-func (w _encoding_xml_MarshalerAttr) MarshalXMLAttr(a0 encoding_xml.Name) (encoding_xml.Attr, error) {
-	return w.WMarshalXMLAttr(a0)
-}
-
-type _encoding_xml_Token struct {
-	IValue any
-}
-
-type _encoding_xml_TokenReader struct {
-	IValue any
-	WToken func() (encoding_xml.Token, error)
-}
-
-func (w _encoding_xml_TokenReader) Token() (encoding_xml.Token, error) { return w.WToken() }
-
-type _encoding_xml_Unmarshaler struct {
-	IValue        any
-	WUnmarshalXML func(a0 *encoding_xml.Decoder, a1 encoding_xml.StartElement) error
-}
-
-func (w _encoding_xml_Unmarshaler) UnmarshalXML(a0 *encoding_xml.Decoder, a1 encoding_xml.StartElement) error {
-	return w.WUnmarshalXML(a0, a1)
-}
-
-type _encoding_xml_UnmarshalerAttr struct {
-	IValue            any
-	WUnmarshalXMLAttr func(a0 encoding_xml.Attr) error
-}
-
-func (w _encoding_xml_UnmarshalerAttr) UnmarshalXMLAttr(a0 encoding_xml.Attr) error {
-	return w.WUnmarshalXMLAttr(a0)
-}
-
-type _flag_Getter struct {
-	IValue  any
-	WGet    func() any
-	WSet    func(a0 string) error
-	WString func() string
-}
-
-func (w _flag_Getter) Get() any { return w.WGet() }
-
-func (w _flag_Getter) Set(a0 string) error { return w.WSet(a0) }
-
-func (w _flag_Getter) String() string {
-	if w.WString == nil {
-		return ""
-	}
-	return w.WString()
-}
-
-type _flag_Value struct {
-	IValue  any
-	WSet    func(a0 string) error
-	WString func() string
-}
-
-func (w _flag_Value) Set(a0 string) error { return w.WSet(a0) }
-
-func (w _flag_Value) String() string {
-	if w.WString == nil {
-		return ""
-	}
-	return w.WString()
-}
-
-type _fmt_Formatter struct {
-	IValue  any
-	WFormat func(a0 fmt.State, a1 rune)
-}
-
-func (w _fmt_Formatter) Format(a0 fmt.State, a1 rune) { w.WFormat(a0, a1) }
-
-type _fmt_GoStringer struct {
-	IValue    any
-	WGoString func() string
-}
-
-func (w _fmt_GoStringer) GoString() string { return w.WGoString() }
-
-type _fmt_ScanState struct {
-	IValue      any
-	WRead       func(a0 []byte) (int, error)
-	WReadRune   func() (rune, int, error)
-	WSkipSpace  func()
-	WToken      func(a0 bool, a1 func(rune) bool) ([]byte, error)
-	WUnreadRune func() error
-	WWidth      func() (int, bool)
-}
-
-func (w _fmt_ScanState) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _fmt_ScanState) ReadRune() (rune, int, error) { return w.WReadRune() }
-
-func (w _fmt_ScanState) SkipSpace() { w.WSkipSpace() }
-
-func (w _fmt_ScanState) Token(a0 bool, a1 func(rune) bool) ([]byte, error) { return w.WToken(a0, a1) }
-
-func (w _fmt_ScanState) UnreadRune() error { return w.WUnreadRune() }
-
-func (w _fmt_ScanState) Width() (int, bool) { return w.WWidth() }
-
-type _fmt_Scanner struct {
-	IValue any
-	WScan  func(a0 fmt.ScanState, a1 rune) error
-}
-
-func (w _fmt_Scanner) Scan(a0 fmt.ScanState, a1 rune) error { return w.WScan(a0, a1) }
-
-type _fmt_State struct {
-	IValue     any
-	WFlag      func(a0 int) bool
-	WPrecision func() (int, bool)
-	WWidth     func() (int, bool)
-	WWrite     func(a0 []byte) (int, error)
-}
-
-func (w _fmt_State) Flag(a0 int) bool { return w.WFlag(a0) }
-
-func (w _fmt_State) Precision() (int, bool) { return w.WPrecision() }
-
-func (w _fmt_State) Width() (int, bool) { return w.WWidth() }
-
-func (w _fmt_State) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _fmt_Stringer struct {
-	IValue  any
-	WString func() string
-}
-
-func (w _fmt_Stringer) String() string {
-	if w.WString == nil {
-		return ""
-	}
-	return w.WString()
-}
-
-type _hash_Cloner struct {
-	IValue     any
-	WBlockSize func() int
-	WClone     func() (hash.Cloner, error)
-	WReset     func()
-	WSize      func() int
-	WSum       func(a0 []byte) []byte
-	WWrite     func(a0 []byte) (int, error)
-}
-
-func (w _hash_Cloner) BlockSize() int { return w.WBlockSize() }
-
-func (w _hash_Cloner) Clone() (hash.Cloner, error) { return w.WClone() }
-
-func (w _hash_Cloner) Reset() { w.WReset() }
-
-func (w _hash_Cloner) Size() int { return w.WSize() }
-
-func (w _hash_Cloner) Sum(a0 []byte) []byte { return w.WSum(a0) }
-
-func (w _hash_Cloner) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _hash_Hash struct {
-	IValue     any
-	WBlockSize func() int
-	WReset     func()
-	WSize      func() int
-	WSum       func(a0 []byte) []byte
-	WWrite     func(a0 []byte) (int, error)
-}
-
-func (w _hash_Hash) BlockSize() int { return w.WBlockSize() }
-
-func (w _hash_Hash) Reset() { w.WReset() }
-
-func (w _hash_Hash) Size() int { return w.WSize() }
-
-func (w _hash_Hash) Sum(a0 []byte) []byte { return w.WSum(a0) }
-
-func (w _hash_Hash) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _hash_Hash32 struct {
-	IValue     any
-	WBlockSize func() int
-	WReset     func()
-	WSize      func() int
-	WSum       func(a0 []byte) []byte
-	WSum32     func() uint32
-	WWrite     func(a0 []byte) (int, error)
-}
-
-func (w _hash_Hash32) BlockSize() int { return w.WBlockSize() }
-
-func (w _hash_Hash32) Reset() { w.WReset() }
-
-func (w _hash_Hash32) Size() int { return w.WSize() }
-
-func (w _hash_Hash32) Sum(a0 []byte) []byte { return w.WSum(a0) }
-
-func (w _hash_Hash32) Sum32() uint32 { return w.WSum32() }
-
-func (w _hash_Hash32) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _hash_Hash64 struct {
-	IValue     any
-	WBlockSize func() int
-	WReset     func()
-	WSize      func() int
-	WSum       func(a0 []byte) []byte
-	WSum64     func() uint64
-	WWrite     func(a0 []byte) (int, error)
-}
-
-func (w _hash_Hash64) BlockSize() int { return w.WBlockSize() }
-
-func (w _hash_Hash64) Reset() { w.WReset() }
-
-func (w _hash_Hash64) Size() int { return w.WSize() }
-
-func (w _hash_Hash64) Sum(a0 []byte) []byte { return w.WSum(a0) }
-
-func (w _hash_Hash64) Sum64() uint64 { return w.WSum64() }
-
-func (w _hash_Hash64) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _hash_XOF struct {
-	IValue     any
-	WBlockSize func() int
-	WRead      func(a0 []byte) (int, error)
-	WReset     func()
-	WWrite     func(a0 []byte) (int, error)
-}
-
-func (w _hash_XOF) BlockSize() int { return w.WBlockSize() }
-
-func (w _hash_XOF) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _hash_XOF) Reset() { w.WReset() }
-
-func (w _hash_XOF) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _image_Image struct {
-	IValue      any
-	WAt         func(a0 int, a1 int) image_color.Color
-	WBounds     func() image.Rectangle
-	WColorModel func() image_color.Model
-}
-
-func (w _image_Image) At(a0 int, a1 int) image_color.Color { return w.WAt(a0, a1) }
-
-func (w _image_Image) Bounds() image.Rectangle { return w.WBounds() }
-
-func (w _image_Image) ColorModel() image_color.Model { return w.WColorModel() }
-
-type _image_PalettedImage struct {
-	IValue        any
-	WAt           func(a0 int, a1 int) image_color.Color
-	WBounds       func() image.Rectangle
-	WColorIndexAt func(a0 int, a1 int) uint8
-	WColorModel   func() image_color.Model
-}
-
-func (w _image_PalettedImage) At(a0 int, a1 int) image_color.Color { return w.WAt(a0, a1) }
-
-func (w _image_PalettedImage) Bounds() image.Rectangle { return w.WBounds() }
-
-func (w _image_PalettedImage) ColorIndexAt(a0 int, a1 int) uint8 { return w.WColorIndexAt(a0, a1) }
-
-func (w _image_PalettedImage) ColorModel() image_color.Model { return w.WColorModel() }
-
-type _image_RGBA64Image struct {
-	IValue      any
-	WAt         func(a0 int, a1 int) image_color.Color
-	WBounds     func() image.Rectangle
-	WColorModel func() image_color.Model
-	WRGBA64At   func(a0 int, a1 int) image_color.RGBA64
-}
-
-func (w _image_RGBA64Image) At(a0 int, a1 int) image_color.Color { return w.WAt(a0, a1) }
-
-func (w _image_RGBA64Image) Bounds() image.Rectangle { return w.WBounds() }
-
-func (w _image_RGBA64Image) ColorModel() image_color.Model { return w.WColorModel() }
-
-func (w _image_RGBA64Image) RGBA64At(a0 int, a1 int) image_color.RGBA64 { return w.WRGBA64At(a0, a1) }
-
-type _image_color_Color struct {
-	IValue any
-	WRGBA  func() (uint32, uint32, uint32, uint32)
-}
-
-func (w _image_color_Color) RGBA() (uint32, uint32, uint32, uint32) { return w.WRGBA() }
-
-type _image_color_Model struct {
-	IValue   any
-	WConvert func(a0 image_color.Color) image_color.Color
-}
-
-func (w _image_color_Model) Convert(a0 image_color.Color) image_color.Color { return w.WConvert(a0) }
-
-type _image_draw_Drawer struct {
-	IValue any
-	WDraw  func(a0 image_draw.Image, a1 image.Rectangle, a2 image.Image, a3 image.Point)
-}
-
-func (w _image_draw_Drawer) Draw(a0 image_draw.Image, a1 image.Rectangle, a2 image.Image, a3 image.Point) {
-	w.WDraw(a0, a1, a2, a3)
-}
-
-type _image_draw_Image struct {
-	IValue      any
-	WAt         func(a0 int, a1 int) image_color.Color
-	WBounds     func() image.Rectangle
-	WColorModel func() image_color.Model
-	WSet        func(a0 int, a1 int, a2 image_color.Color)
-}
-
-func (w _image_draw_Image) At(a0 int, a1 int) image_color.Color { return w.WAt(a0, a1) }
-
-func (w _image_draw_Image) Bounds() image.Rectangle { return w.WBounds() }
-
-func (w _image_draw_Image) ColorModel() image_color.Model { return w.WColorModel() }
-
-func (w _image_draw_Image) Set(a0 int, a1 int, a2 image_color.Color) { w.WSet(a0, a1, a2) }
-
-type _image_draw_Quantizer struct {
-	IValue    any
-	WQuantize func(a0 image_color.Palette, a1 image.Image) image_color.Palette
-}
-
-func (w _image_draw_Quantizer) Quantize(a0 image_color.Palette, a1 image.Image) image_color.Palette {
-	return w.WQuantize(a0, a1)
-}
-
-type _image_draw_RGBA64Image struct {
-	IValue      any
-	WAt         func(a0 int, a1 int) image_color.Color
-	WBounds     func() image.Rectangle
-	WColorModel func() image_color.Model
-	WRGBA64At   func(a0 int, a1 int) image_color.RGBA64
-	WSet        func(a0 int, a1 int, a2 image_color.Color)
-	WSetRGBA64  func(a0 int, a1 int, a2 image_color.RGBA64)
-}
-
-func (w _image_draw_RGBA64Image) At(a0 int, a1 int) image_color.Color { return w.WAt(a0, a1) }
-
-func (w _image_draw_RGBA64Image) Bounds() image.Rectangle { return w.WBounds() }
-
-func (w _image_draw_RGBA64Image) ColorModel() image_color.Model { return w.WColorModel() }
-
-func (w _image_draw_RGBA64Image) RGBA64At(a0 int, a1 int) image_color.RGBA64 {
-	return w.WRGBA64At(a0, a1)
-}
-
-func (w _image_draw_RGBA64Image) Set(a0 int, a1 int, a2 image_color.Color) { w.WSet(a0, a1, a2) }
-
-func (w _image_draw_RGBA64Image) SetRGBA64(a0 int, a1 int, a2 image_color.RGBA64) {
-	w.WSetRGBA64(a0, a1, a2)
-}
-
-type _image_jpeg_Reader struct {
-	IValue    any
-	WRead     func(a0 []byte) (int, error)
-	WReadByte func() (byte, error)
-}
-
-func (w _image_jpeg_Reader) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _image_jpeg_Reader) ReadByte() (byte, error) { return w.WReadByte() }
-
-type _image_png_EncoderBufferPool struct {
-	IValue any
-	WGet   func() *image_png.EncoderBuffer
-	WPut   func(a0 *image_png.EncoderBuffer)
-}
-
-func (w _image_png_EncoderBufferPool) Get() *image_png.EncoderBuffer { return w.WGet() }
-
-func (w _image_png_EncoderBufferPool) Put(a0 *image_png.EncoderBuffer) { w.WPut(a0) }
-
-type _io_ByteReader struct {
-	IValue    any
-	WReadByte func() (byte, error)
-}
-
-func (w _io_ByteReader) ReadByte() (byte, error) { return w.WReadByte() }
-
-type _io_ByteScanner struct {
-	IValue      any
-	WReadByte   func() (byte, error)
-	WUnreadByte func() error
-}
-
-func (w _io_ByteScanner) ReadByte() (byte, error) { return w.WReadByte() }
-
-func (w _io_ByteScanner) UnreadByte() error { return w.WUnreadByte() }
-
-type _io_ByteWriter struct {
-	IValue     any
-	WWriteByte func(a0 byte) error
-}
-
-func (w _io_ByteWriter) WriteByte(a0 byte) error { return w.WWriteByte(a0) }
-
-type _io_Closer struct {
-	IValue any
-	WClose func() error
-}
-
-func (w _io_Closer) Close() error { return w.WClose() }
-
-type _io_ReadCloser struct {
-	IValue any
-	WClose func() error
-	WRead  func(a0 []byte) (int, error)
-}
-
-func (w _io_ReadCloser) Close() error { return w.WClose() }
-
-func (w _io_ReadCloser) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-type _io_ReadSeekCloser struct {
-	IValue any
-	WClose func() error
-	WRead  func(a0 []byte) (int, error)
-	WSeek  func(a0 int64, a1 int) (int64, error)
-}
-
-func (w _io_ReadSeekCloser) Close() error { return w.WClose() }
-
-func (w _io_ReadSeekCloser) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _io_ReadSeekCloser) Seek(a0 int64, a1 int) (int64, error) { return w.WSeek(a0, a1) }
-
-type _io_ReadSeeker struct {
-	IValue any
-	WRead  func(a0 []byte) (int, error)
-	WSeek  func(a0 int64, a1 int) (int64, error)
-}
-
-func (w _io_ReadSeeker) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _io_ReadSeeker) Seek(a0 int64, a1 int) (int64, error) { return w.WSeek(a0, a1) }
-
-type _io_ReadWriteCloser struct {
-	IValue any
-	WClose func() error
-	WRead  func(a0 []byte) (int, error)
-	WWrite func(a0 []byte) (int, error)
-}
-
-func (w _io_ReadWriteCloser) Close() error { return w.WClose() }
-
-func (w _io_ReadWriteCloser) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _io_ReadWriteCloser) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _io_ReadWriteSeeker struct {
-	IValue any
-	WRead  func(a0 []byte) (int, error)
-	WSeek  func(a0 int64, a1 int) (int64, error)
-	WWrite func(a0 []byte) (int, error)
-}
-
-func (w _io_ReadWriteSeeker) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _io_ReadWriteSeeker) Seek(a0 int64, a1 int) (int64, error) { return w.WSeek(a0, a1) }
-
-func (w _io_ReadWriteSeeker) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _io_ReadWriter struct {
-	IValue any
-	WRead  func(a0 []byte) (int, error)
-	WWrite func(a0 []byte) (int, error)
-}
-
-func (w _io_ReadWriter) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _io_ReadWriter) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _io_Reader struct {
-	IValue any
-	WRead  func(a0 []byte) (int, error)
-}
-
-func (w _io_Reader) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-type _io_ReaderAt struct {
-	IValue  any
-	WReadAt func(a0 []byte, a1 int64) (int, error)
-}
-
-func (w _io_ReaderAt) ReadAt(a0 []byte, a1 int64) (int, error) { return w.WReadAt(a0, a1) }
-
-type _io_ReaderFrom struct {
-	IValue    any
-	WReadFrom func(a0 io.Reader) (int64, error)
-}
-
-func (w _io_ReaderFrom) ReadFrom(a0 io.Reader) (int64, error) { return w.WReadFrom(a0) }
-
-type _io_RuneReader struct {
-	IValue    any
-	WReadRune func() (rune, int, error)
-}
-
-func (w _io_RuneReader) ReadRune() (rune, int, error) { return w.WReadRune() }
-
-type _io_RuneScanner struct {
-	IValue      any
-	WReadRune   func() (rune, int, error)
-	WUnreadRune func() error
-}
-
-func (w _io_RuneScanner) ReadRune() (rune, int, error) { return w.WReadRune() }
-
-func (w _io_RuneScanner) UnreadRune() error { return w.WUnreadRune() }
-
-type _io_Seeker struct {
-	IValue any
-	WSeek  func(a0 int64, a1 int) (int64, error)
-}
-
-func (w _io_Seeker) Seek(a0 int64, a1 int) (int64, error) { return w.WSeek(a0, a1) }
-
-type _io_StringWriter struct {
-	IValue       any
-	WWriteString func(a0 string) (int, error)
-}
-
-func (w _io_StringWriter) WriteString(a0 string) (int, error) { return w.WWriteString(a0) }
-
-type _io_WriteCloser struct {
-	IValue any
-	WClose func() error
-	WWrite func(a0 []byte) (int, error)
-}
-
-func (w _io_WriteCloser) Close() error { return w.WClose() }
-
-func (w _io_WriteCloser) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _io_WriteSeeker struct {
-	IValue any
-	WSeek  func(a0 int64, a1 int) (int64, error)
-	WWrite func(a0 []byte) (int, error)
-}
-
-func (w _io_WriteSeeker) Seek(a0 int64, a1 int) (int64, error) { return w.WSeek(a0, a1) }
-
-func (w _io_WriteSeeker) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _io_Writer struct {
-	IValue any
-	WWrite func(a0 []byte) (int, error)
-}
-
-func (w _io_Writer) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _io_WriterAt struct {
-	IValue   any
-	WWriteAt func(a0 []byte, a1 int64) (int, error)
-}
-
-func (w _io_WriterAt) WriteAt(a0 []byte, a1 int64) (int, error) { return w.WWriteAt(a0, a1) }
-
-type _io_WriterTo struct {
-	IValue   any
-	WWriteTo func(a0 io.Writer) (int64, error)
-}
-
-func (w _io_WriterTo) WriteTo(a0 io.Writer) (int64, error) { return w.WWriteTo(a0) }
-
-type _io_fs_DirEntry struct {
-	IValue any
-	WInfo  func() (io_fs.FileInfo, error)
-	WIsDir func() bool
-	WName  func() string
-	WType  func() io_fs.FileMode
-}
-
-func (w _io_fs_DirEntry) Info() (io_fs.FileInfo, error) { return w.WInfo() }
-
-func (w _io_fs_DirEntry) IsDir() bool { return w.WIsDir() }
-
-func (w _io_fs_DirEntry) Name() string { return w.WName() }
-
-func (w _io_fs_DirEntry) Type() io_fs.FileMode { return w.WType() }
-
-type _io_fs_FS struct {
-	IValue any
-	WOpen  func(a0 string) (io_fs.File, error)
-}
-
-func (w _io_fs_FS) Open(a0 string) (io_fs.File, error) { return w.WOpen(a0) }
-
-type _io_fs_File struct {
-	IValue any
-	WClose func() error
-	WRead  func(a0 []byte) (int, error)
-	WStat  func() (io_fs.FileInfo, error)
-}
-
-func (w _io_fs_File) Close() error { return w.WClose() }
-
-func (w _io_fs_File) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _io_fs_File) Stat() (io_fs.FileInfo, error) { return w.WStat() }
-
-type _io_fs_FileInfo struct {
-	IValue   any
-	WIsDir   func() bool
-	WModTime func() time.Time
-	WMode    func() io_fs.FileMode
-	WName    func() string
-	WSize    func() int64
-	WSys     func() any
-}
-
-func (w _io_fs_FileInfo) IsDir() bool { return w.WIsDir() }
-
-func (w _io_fs_FileInfo) ModTime() time.Time { return w.WModTime() }
-
-func (w _io_fs_FileInfo) Mode() io_fs.FileMode { return w.WMode() }
-
-func (w _io_fs_FileInfo) Name() string { return w.WName() }
-
-func (w _io_fs_FileInfo) Size() int64 { return w.WSize() }
-
-func (w _io_fs_FileInfo) Sys() any { return w.WSys() }
-
-type _io_fs_GlobFS struct {
-	IValue any
-	WGlob  func(a0 string) ([]string, error)
-	WOpen  func(a0 string) (io_fs.File, error)
-}
-
-func (w _io_fs_GlobFS) Glob(a0 string) ([]string, error) { return w.WGlob(a0) }
-
-func (w _io_fs_GlobFS) Open(a0 string) (io_fs.File, error) { return w.WOpen(a0) }
-
-type _io_fs_ReadDirFS struct {
-	IValue   any
-	WOpen    func(a0 string) (io_fs.File, error)
-	WReadDir func(a0 string) ([]io_fs.DirEntry, error)
-}
-
-func (w _io_fs_ReadDirFS) Open(a0 string) (io_fs.File, error) { return w.WOpen(a0) }
-
-func (w _io_fs_ReadDirFS) ReadDir(a0 string) ([]io_fs.DirEntry, error) { return w.WReadDir(a0) }
-
-type _io_fs_ReadDirFile struct {
-	IValue   any
-	WClose   func() error
-	WRead    func(a0 []byte) (int, error)
-	WReadDir func(a0 int) ([]io_fs.DirEntry, error)
-	WStat    func() (io_fs.FileInfo, error)
-}
-
-func (w _io_fs_ReadDirFile) Close() error { return w.WClose() }
-
-func (w _io_fs_ReadDirFile) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _io_fs_ReadDirFile) ReadDir(a0 int) ([]io_fs.DirEntry, error) { return w.WReadDir(a0) }
-
-func (w _io_fs_ReadDirFile) Stat() (io_fs.FileInfo, error) { return w.WStat() }
-
-type _io_fs_ReadFileFS struct {
-	IValue    any
-	WOpen     func(a0 string) (io_fs.File, error)
-	WReadFile func(a0 string) ([]byte, error)
-}
-
-func (w _io_fs_ReadFileFS) Open(a0 string) (io_fs.File, error) { return w.WOpen(a0) }
-
-func (w _io_fs_ReadFileFS) ReadFile(a0 string) ([]byte, error) { return w.WReadFile(a0) }
-
-type _io_fs_ReadLinkFS struct {
-	IValue    any
-	WLstat    func(a0 string) (io_fs.FileInfo, error)
-	WOpen     func(a0 string) (io_fs.File, error)
-	WReadLink func(a0 string) (string, error)
-}
-
-func (w _io_fs_ReadLinkFS) Lstat(a0 string) (io_fs.FileInfo, error) { return w.WLstat(a0) }
-
-func (w _io_fs_ReadLinkFS) Open(a0 string) (io_fs.File, error) { return w.WOpen(a0) }
-
-func (w _io_fs_ReadLinkFS) ReadLink(a0 string) (string, error) { return w.WReadLink(a0) }
-
-type _io_fs_StatFS struct {
-	IValue any
-	WOpen  func(a0 string) (io_fs.File, error)
-	WStat  func(a0 string) (io_fs.FileInfo, error)
-}
-
-func (w _io_fs_StatFS) Open(a0 string) (io_fs.File, error) { return w.WOpen(a0) }
-
-func (w _io_fs_StatFS) Stat(a0 string) (io_fs.FileInfo, error) { return w.WStat(a0) }
-
-type _io_fs_SubFS struct {
-	IValue any
-	WOpen  func(a0 string) (io_fs.File, error)
-	WSub   func(a0 string) (io_fs.FS, error)
-}
-
-func (w _io_fs_SubFS) Open(a0 string) (io_fs.File, error) { return w.WOpen(a0) }
-
-func (w _io_fs_SubFS) Sub(a0 string) (io_fs.FS, error) { return w.WSub(a0) }
-
-type _log_slog_Handler struct {
-	IValue     any
-	WEnabled   func(a0 context.Context, a1 log_slog.Level) bool
-	WHandle    func(a0 context.Context, a1 log_slog.Record) error
-	WWithAttrs func(a0 []log_slog.Attr) log_slog.Handler
-	WWithGroup func(a0 string) log_slog.Handler
-}
-
-func (w _log_slog_Handler) Enabled(a0 context.Context, a1 log_slog.Level) bool {
-	return w.WEnabled(a0, a1)
-}
-
-func (w _log_slog_Handler) Handle(a0 context.Context, a1 log_slog.Record) error {
-	return w.WHandle(a0, a1)
-}
-
-func (w _log_slog_Handler) WithAttrs(a0 []log_slog.Attr) log_slog.Handler { return w.WWithAttrs(a0) }
-
-func (w _log_slog_Handler) WithGroup(a0 string) log_slog.Handler { return w.WWithGroup(a0) }
-
-type _log_slog_Leveler struct {
-	IValue any
-	WLevel func() log_slog.Level
-}
-
-func (w _log_slog_Leveler) Level() log_slog.Level { return w.WLevel() }
-
-type _log_slog_LogValuer struct {
-	IValue    any
-	WLogValue func() log_slog.Value
-}
-
-func (w _log_slog_LogValuer) LogValue() log_slog.Value { return w.WLogValue() }
-
-type _math_rand_Source struct {
-	IValue any
-	WInt63 func() int64
-	WSeed  func(a0 int64)
-}
-
-func (w _math_rand_Source) Int63() int64 { return w.WInt63() }
-
-func (w _math_rand_Source) Seed(a0 int64) { w.WSeed(a0) }
-
-type _math_rand_Source64 struct {
-	IValue  any
-	WInt63  func() int64
-	WSeed   func(a0 int64)
-	WUint64 func() uint64
-}
-
-func (w _math_rand_Source64) Int63() int64 { return w.WInt63() }
-
-func (w _math_rand_Source64) Seed(a0 int64) { w.WSeed(a0) }
-
-func (w _math_rand_Source64) Uint64() uint64 { return w.WUint64() }
-
-type _math_rand_v2_Source struct {
-	IValue  any
-	WUint64 func() uint64
-}
-
-func (w _math_rand_v2_Source) Uint64() uint64 { return w.WUint64() }
-
-type _net_Addr struct {
-	IValue   any
-	WNetwork func() string
-	WString  func() string
-}
-
-func (w _net_Addr) Network() string { return w.WNetwork() }
-
-func (w _net_Addr) String() string {
-	if w.WString == nil {
-		return ""
-	}
-	return w.WString()
-}
-
-type _net_Conn struct {
-	IValue            any
-	WClose            func() error
-	WLocalAddr        func() net.Addr
-	WRead             func(a0 []byte) (int, error)
-	WRemoteAddr       func() net.Addr
-	WSetDeadline      func(a0 time.Time) error
-	WSetReadDeadline  func(a0 time.Time) error
-	WSetWriteDeadline func(a0 time.Time) error
-	WWrite            func(a0 []byte) (int, error)
-}
-
-func (w _net_Conn) Close() error { return w.WClose() }
-
-func (w _net_Conn) LocalAddr() net.Addr { return w.WLocalAddr() }
-
-func (w _net_Conn) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _net_Conn) RemoteAddr() net.Addr { return w.WRemoteAddr() }
-
-func (w _net_Conn) SetDeadline(a0 time.Time) error { return w.WSetDeadline(a0) }
-
-func (w _net_Conn) SetReadDeadline(a0 time.Time) error { return w.WSetReadDeadline(a0) }
-
-func (w _net_Conn) SetWriteDeadline(a0 time.Time) error { return w.WSetWriteDeadline(a0) }
-
-func (w _net_Conn) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-type _net_Error struct {
-	IValue     any
-	WError     func() string
-	WTemporary func() bool
-	WTimeout   func() bool
-}
-
-func (w _net_Error) Error() string { return w.WError() }
-
-func (w _net_Error) Temporary() bool { return w.WTemporary() }
-
-func (w _net_Error) Timeout() bool { return w.WTimeout() }
-
-type _net_Listener struct {
-	IValue  any
-	WAccept func() (net.Conn, error)
-	WAddr   func() net.Addr
-	WClose  func() error
-}
-
-func (w _net_Listener) Accept() (net.Conn, error) { return w.WAccept() }
-
-func (w _net_Listener) Addr() net.Addr { return w.WAddr() }
-
-func (w _net_Listener) Close() error { return w.WClose() }
-
-type _net_PacketConn struct {
-	IValue            any
-	WClose            func() error
-	WLocalAddr        func() net.Addr
-	WReadFrom         func(a0 []byte) (int, net.Addr, error)
-	WSetDeadline      func(a0 time.Time) error
-	WSetReadDeadline  func(a0 time.Time) error
-	WSetWriteDeadline func(a0 time.Time) error
-	WWriteTo          func(a0 []byte, a1 net.Addr) (int, error)
-}
-
-func (w _net_PacketConn) Close() error { return w.WClose() }
-
-func (w _net_PacketConn) LocalAddr() net.Addr { return w.WLocalAddr() }
-
-func (w _net_PacketConn) ReadFrom(a0 []byte) (int, net.Addr, error) { return w.WReadFrom(a0) }
-
-func (w _net_PacketConn) SetDeadline(a0 time.Time) error { return w.WSetDeadline(a0) }
-
-func (w _net_PacketConn) SetReadDeadline(a0 time.Time) error { return w.WSetReadDeadline(a0) }
-
-func (w _net_PacketConn) SetWriteDeadline(a0 time.Time) error { return w.WSetWriteDeadline(a0) }
-
-func (w _net_PacketConn) WriteTo(a0 []byte, a1 net.Addr) (int, error) { return w.WWriteTo(a0, a1) }
-
-type _net_http_CloseNotifier struct {
-	IValue       any
-	WCloseNotify func() <-chan bool
-}
-
-func (w _net_http_CloseNotifier) CloseNotify() <-chan bool { return w.WCloseNotify() }
-
-type _net_http_CookieJar struct {
-	IValue      any
-	WCookies    func(a0 *net_url.URL) []*net_http.Cookie
-	WSetCookies func(a0 *net_url.URL, a1 []*net_http.Cookie)
-}
-
-func (w _net_http_CookieJar) Cookies(a0 *net_url.URL) []*net_http.Cookie { return w.WCookies(a0) }
-
-func (w _net_http_CookieJar) SetCookies(a0 *net_url.URL, a1 []*net_http.Cookie) {
-	w.WSetCookies(a0, a1)
-}
-
-type _net_http_File struct {
-	IValue   any
-	WClose   func() error
-	WRead    func(a0 []byte) (int, error)
-	WReaddir func(a0 int) ([]io_fs.FileInfo, error)
-	WSeek    func(a0 int64, a1 int) (int64, error)
-	WStat    func() (io_fs.FileInfo, error)
-}
-
-func (w _net_http_File) Close() error { return w.WClose() }
-
-func (w _net_http_File) Read(a0 []byte) (int, error) { return w.WRead(a0) }
-
-func (w _net_http_File) Readdir(a0 int) ([]io_fs.FileInfo, error) { return w.WReaddir(a0) }
-
-func (w _net_http_File) Seek(a0 int64, a1 int) (int64, error) { return w.WSeek(a0, a1) }
-
-func (w _net_http_File) Stat() (io_fs.FileInfo, error) { return w.WStat() }
-
-type _net_http_FileSystem struct {
-	IValue any
-	WOpen  func(a0 string) (net_http.File, error)
-}
-
-func (w _net_http_FileSystem) Open(a0 string) (net_http.File, error) { return w.WOpen(a0) }
-
-type _net_http_Flusher struct {
-	IValue any
-	WFlush func()
-}
-
-func (w _net_http_Flusher) Flush() { w.WFlush() }
-
-type _net_http_Handler struct {
-	IValue     any
-	WServeHTTP func(a0 net_http.ResponseWriter, a1 *net_http.Request)
-}
-
-func (w _net_http_Handler) ServeHTTP(a0 net_http.ResponseWriter, a1 *net_http.Request) {
-	w.WServeHTTP(a0, a1)
-}
-
-type _net_http_Hijacker struct {
-	IValue  any
-	WHijack func() (net.Conn, *bufio.ReadWriter, error)
-}
-
-func (w _net_http_Hijacker) Hijack() (net.Conn, *bufio.ReadWriter, error) { return w.WHijack() }
-
-type _net_http_Pusher struct {
-	IValue any
-	WPush  func(a0 string, a1 *net_http.PushOptions) error
-}
-
-func (w _net_http_Pusher) Push(a0 string, a1 *net_http.PushOptions) error { return w.WPush(a0, a1) }
-
-type _net_http_ResponseWriter struct {
-	IValue       any
-	WHeader      func() net_http.Header
-	WWrite       func(a0 []byte) (int, error)
-	WWriteHeader func(a0 int)
-}
-
-func (w _net_http_ResponseWriter) Header() net_http.Header { return w.WHeader() }
-
-func (w _net_http_ResponseWriter) Write(a0 []byte) (int, error) { return w.WWrite(a0) }
-
-func (w _net_http_ResponseWriter) WriteHeader(a0 int) { w.WWriteHeader(a0) }
-
-type _net_http_RoundTripper struct {
-	IValue     any
-	WRoundTrip func(a0 *net_http.Request) (*net_http.Response, error)
-}
-
-func (w _net_http_RoundTripper) RoundTrip(a0 *net_http.Request) (*net_http.Response, error) {
-	return w.WRoundTrip(a0)
-}
-
-type _os_DirEntry struct {
-	IValue any
-	WInfo  func() (io_fs.FileInfo, error)
-	WIsDir func() bool
-	WName  func() string
-	WType  func() io_fs.FileMode
-}
-
-func (w _os_DirEntry) Info() (io_fs.FileInfo, error) { return w.WInfo() }
-
-func (w _os_DirEntry) IsDir() bool { return w.WIsDir() }
-
-func (w _os_DirEntry) Name() string { return w.WName() }
-
-func (w _os_DirEntry) Type() io_fs.FileMode { return w.WType() }
-
-type _os_FileInfo struct {
-	IValue   any
-	WIsDir   func() bool
-	WModTime func() time.Time
-	WMode    func() io_fs.FileMode
-	WName    func() string
-	WSize    func() int64
-	WSys     func() any
-}
-
-func (w _os_FileInfo) IsDir() bool { return w.WIsDir() }
-
-func (w _os_FileInfo) ModTime() time.Time { return w.WModTime() }
-
-func (w _os_FileInfo) Mode() io_fs.FileMode { return w.WMode() }
-
-func (w _os_FileInfo) Name() string { return w.WName() }
-
-func (w _os_FileInfo) Size() int64 { return w.WSize() }
-
-func (w _os_FileInfo) Sys() any { return w.WSys() }
-
-type _os_Signal struct {
-	IValue  any
-	WSignal func()
-	WString func() string
-}
-
-func (w _os_Signal) Signal() { w.WSignal() }
-
-func (w _os_Signal) String() string {
-	if w.WString == nil {
-		return ""
-	}
-	return w.WString()
-}
-
-type _reflect_Type struct {
-	IValue           any
-	WAlign           func() int
-	WAssignableTo    func(a0 reflect.Type) bool
-	WBits            func() int
-	WCanSeq          func() bool
-	WCanSeq2         func() bool
-	WChanDir         func() reflect.ChanDir
-	WComparable      func() bool
-	WConvertibleTo   func(a0 reflect.Type) bool
-	WElem            func() reflect.Type
-	WField           func(a0 int) reflect.StructField
-	WFieldAlign      func() int
-	WFieldByIndex    func(a0 []int) reflect.StructField
-	WFieldByName     func(a0 string) (reflect.StructField, bool)
-	WFieldByNameFunc func(a0 func(string) bool) (reflect.StructField, bool)
-	WFields          func() iter.Seq[reflect.StructField]
-	WImplements      func(a0 reflect.Type) bool
-	WIn              func(a0 int) reflect.Type
-	WIns             func() iter.Seq[reflect.Type]
-	WIsVariadic      func() bool
-	WKey             func() reflect.Type
-	WKind            func() reflect.Kind
-	WLen             func() int
-	WMethod          func(a0 int) reflect.Method
-	WMethodByName    func(a0 string) (reflect.Method, bool)
-	WMethods         func() iter.Seq[reflect.Method]
-	WName            func() string
-	WNumField        func() int
-	WNumIn           func() int
-	WNumMethod       func() int
-	WNumOut          func() int
-	WOut             func(a0 int) reflect.Type
-	WOuts            func() iter.Seq[reflect.Type]
-	WOverflowComplex func(a0 complex128) bool
-	WOverflowFloat   func(a0 float64) bool
-	WOverflowInt     func(a0 int64) bool
-	WOverflowUint    func(a0 uint64) bool
-	WPkgPath         func() string
-	WSize            func() uintptr
-	WString          func() string
-}
-
-func (w _reflect_Type) Align() int { return w.WAlign() }
-
-func (w _reflect_Type) AssignableTo(a0 reflect.Type) bool { return w.WAssignableTo(a0) }
-
-func (w _reflect_Type) Bits() int { return w.WBits() }
-
-func (w _reflect_Type) CanSeq() bool { return w.WCanSeq() }
-
-func (w _reflect_Type) CanSeq2() bool { return w.WCanSeq2() }
-
-func (w _reflect_Type) ChanDir() reflect.ChanDir { return w.WChanDir() }
-
-func (w _reflect_Type) Comparable() bool { return w.WComparable() }
-
-func (w _reflect_Type) ConvertibleTo(a0 reflect.Type) bool { return w.WConvertibleTo(a0) }
-
-func (w _reflect_Type) Elem() reflect.Type { return w.WElem() }
-
-func (w _reflect_Type) Field(a0 int) reflect.StructField { return w.WField(a0) }
-
-func (w _reflect_Type) FieldAlign() int { return w.WFieldAlign() }
-
-func (w _reflect_Type) FieldByIndex(a0 []int) reflect.StructField { return w.WFieldByIndex(a0) }
-
-func (w _reflect_Type) FieldByName(a0 string) (reflect.StructField, bool) { return w.WFieldByName(a0) }
-
-func (w _reflect_Type) FieldByNameFunc(a0 func(string) bool) (reflect.StructField, bool) {
-	return w.WFieldByNameFunc(a0)
-}
-
-func (w _reflect_Type) Fields() iter.Seq[reflect.StructField] { return w.WFields() }
-
-func (w _reflect_Type) Implements(a0 reflect.Type) bool { return w.WImplements(a0) }
-
-func (w _reflect_Type) In(a0 int) reflect.Type { return w.WIn(a0) }
-
-func (w _reflect_Type) Ins() iter.Seq[reflect.Type] { return w.WIns() }
-
-func (w _reflect_Type) IsVariadic() bool { return w.WIsVariadic() }
-
-func (w _reflect_Type) Key() reflect.Type { return w.WKey() }
-
-func (w _reflect_Type) Kind() reflect.Kind { return w.WKind() }
-
-func (w _reflect_Type) Len() int { return w.WLen() }
-
-func (w _reflect_Type) Method(a0 int) reflect.Method { return w.WMethod(a0) }
-
-func (w _reflect_Type) MethodByName(a0 string) (reflect.Method, bool) { return w.WMethodByName(a0) }
-
-func (w _reflect_Type) Methods() iter.Seq[reflect.Method] { return w.WMethods() }
-
-func (w _reflect_Type) Name() string { return w.WName() }
-
-func (w _reflect_Type) NumField() int { return w.WNumField() }
-
-func (w _reflect_Type) NumIn() int { return w.WNumIn() }
-
-func (w _reflect_Type) NumMethod() int { return w.WNumMethod() }
-
-func (w _reflect_Type) NumOut() int { return w.WNumOut() }
-
-func (w _reflect_Type) Out(a0 int) reflect.Type { return w.WOut(a0) }
-
-func (w _reflect_Type) Outs() iter.Seq[reflect.Type] { return w.WOuts() }
-
-func (w _reflect_Type) OverflowComplex(a0 complex128) bool { return w.WOverflowComplex(a0) }
-
-func (w _reflect_Type) OverflowFloat(a0 float64) bool { return w.WOverflowFloat(a0) }
-
-func (w _reflect_Type) OverflowInt(a0 int64) bool { return w.WOverflowInt(a0) }
-
-func (w _reflect_Type) OverflowUint(a0 uint64) bool { return w.WOverflowUint(a0) }
-
-func (w _reflect_Type) PkgPath() string { return w.WPkgPath() }
-
-func (w _reflect_Type) Size() uintptr { return w.WSize() }
-
-func (w _reflect_Type) String() string {
-	if w.WString == nil {
-		return ""
-	}
-	return w.WString()
-}
-
-type _runtime_Error struct {
-	IValue        any
-	WError        func() string
-	WRuntimeError func()
-}
-
-func (w _runtime_Error) Error() string { return w.WError() }
-
-func (w _runtime_Error) RuntimeError() { w.WRuntimeError() }
-
-type _sort_Interface struct {
-	IValue any
-	WLen   func() int
-	WLess  func(a0 int, a1 int) bool
-	WSwap  func(a0 int, a1 int)
-}
-
-func (w _sort_Interface) Len() int { return w.WLen() }
-
-func (w _sort_Interface) Less(a0 int, a1 int) bool { return w.WLess(a0, a1) }
-
-func (w _sort_Interface) Swap(a0 int, a1 int) { w.WSwap(a0, a1) }
-
-type _sync_Locker struct {
-	IValue  any
-	WLock   func()
-	WUnlock func()
-}
-
-func (w _sync_Locker) Lock() { w.WLock() }
-
-func (w _sync_Locker) Unlock() { w.WUnlock() }
-
-type _gonum_mat_Banded struct {
-	IValue     any
-	WAt        func(a0 int, a1 int) float64
-	WBandwidth func() (int, int)
-	WDims      func() (int, int)
-	WT         func() gonum_mat.Matrix
-	WTBand     func() gonum_mat.Banded
-}
-
-func (w _gonum_mat_Banded) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_Banded) Bandwidth() (int, int) { return w.WBandwidth() }
-
-func (w _gonum_mat_Banded) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_Banded) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_Banded) TBand() gonum_mat.Banded { return w.WTBand() }
-
-type _gonum_mat_CMatrix struct {
-	IValue any
-	WAt    func(a0 int, a1 int) complex128
-	WDims  func() (int, int)
-	WH     func() gonum_mat.CMatrix
-	WT     func() gonum_mat.CMatrix
-}
-
-func (w _gonum_mat_CMatrix) At(a0 int, a1 int) complex128 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_CMatrix) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_CMatrix) H() gonum_mat.CMatrix { return w.WH() }
-
-func (w _gonum_mat_CMatrix) T() gonum_mat.CMatrix { return w.WT() }
-
-type _gonum_mat_CUntransposer struct {
-	IValue       any
-	WUntranspose func() gonum_mat.CMatrix
-}
-
-func (w _gonum_mat_CUntransposer) Untranspose() gonum_mat.CMatrix { return w.WUntranspose() }
-
-type _gonum_mat_ClonerFrom struct {
-	IValue     any
-	WCloneFrom func(a0 gonum_mat.Matrix)
-}
-
-func (w _gonum_mat_ClonerFrom) CloneFrom(a0 gonum_mat.Matrix) { w.WCloneFrom(a0) }
-
-type _gonum_mat_ColNonZeroDoer struct {
-	IValue        any
-	WDoColNonZero func(a0 int, a1 func(i int, j int, v float64))
-}
-
-func (w _gonum_mat_ColNonZeroDoer) DoColNonZero(a0 int, a1 func(i int, j int, v float64)) {
-	w.WDoColNonZero(a0, a1)
-}
-
-type _gonum_mat_ColViewer struct {
-	IValue   any
-	WColView func(a0 int) gonum_mat.Vector
-}
-
-func (w _gonum_mat_ColViewer) ColView(a0 int) gonum_mat.Vector { return w.WColView(a0) }
-
-type _gonum_mat_Copier struct {
-	IValue any
-	WCopy  func(a0 gonum_mat.Matrix) (int, int)
-}
-
-func (w _gonum_mat_Copier) Copy(a0 gonum_mat.Matrix) (int, int) { return w.WCopy(a0) }
-
-type _gonum_mat_Diagonal struct {
-	IValue        any
-	WAt           func(a0 int, a1 int) float64
-	WBandwidth    func() (int, int)
-	WDiag         func() int
-	WDims         func() (int, int)
-	WSymBand      func() (int, int)
-	WSymmetricDim func() int
-	WT            func() gonum_mat.Matrix
-	WTBand        func() gonum_mat.Banded
-	WTTri         func() gonum_mat.Triangular
-	WTTriBand     func() gonum_mat.TriBanded
-	WTriBand      func() (int, int, gonum_mat.TriKind)
-	WTriangle     func() (int, gonum_mat.TriKind)
-}
-
-func (w _gonum_mat_Diagonal) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_Diagonal) Bandwidth() (int, int) { return w.WBandwidth() }
-
-func (w _gonum_mat_Diagonal) Diag() int { return w.WDiag() }
-
-func (w _gonum_mat_Diagonal) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_Diagonal) SymBand() (int, int) { return w.WSymBand() }
-
-func (w _gonum_mat_Diagonal) SymmetricDim() int { return w.WSymmetricDim() }
-
-func (w _gonum_mat_Diagonal) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_Diagonal) TBand() gonum_mat.Banded { return w.WTBand() }
-
-func (w _gonum_mat_Diagonal) TTri() gonum_mat.Triangular { return w.WTTri() }
-
-func (w _gonum_mat_Diagonal) TTriBand() gonum_mat.TriBanded { return w.WTTriBand() }
-
-func (w _gonum_mat_Diagonal) TriBand() (int, int, gonum_mat.TriKind) { return w.WTriBand() }
-
-func (w _gonum_mat_Diagonal) Triangle() (int, gonum_mat.TriKind) { return w.WTriangle() }
-
-type _gonum_mat_Grower struct {
-	IValue any
-	WCaps  func() (int, int)
-	WGrow  func(a0 int, a1 int) gonum_mat.Matrix
-}
-
-func (w _gonum_mat_Grower) Caps() (int, int) { return w.WCaps() }
-
-func (w _gonum_mat_Grower) Grow(a0 int, a1 int) gonum_mat.Matrix { return w.WGrow(a0, a1) }
-
-type _gonum_mat_Matrix struct {
-	IValue any
-	WAt    func(a0 int, a1 int) float64
-	WDims  func() (int, int)
-	WT     func() gonum_mat.Matrix
-}
-
-func (w _gonum_mat_Matrix) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_Matrix) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_Matrix) T() gonum_mat.Matrix { return w.WT() }
-
-type _gonum_mat_Mutable struct {
-	IValue any
-	WAt    func(a0 int, a1 int) float64
-	WDims  func() (int, int)
-	WSet   func(a0 int, a1 int, a2 float64)
-	WT     func() gonum_mat.Matrix
-}
-
-func (w _gonum_mat_Mutable) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_Mutable) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_Mutable) Set(a0 int, a1 int, a2 float64) { w.WSet(a0, a1, a2) }
-
-func (w _gonum_mat_Mutable) T() gonum_mat.Matrix { return w.WT() }
-
-type _gonum_mat_MutableBanded struct {
-	IValue     any
-	WAt        func(a0 int, a1 int) float64
-	WBandwidth func() (int, int)
-	WDims      func() (int, int)
-	WSetBand   func(a0 int, a1 int, a2 float64)
-	WT         func() gonum_mat.Matrix
-	WTBand     func() gonum_mat.Banded
-}
-
-func (w _gonum_mat_MutableBanded) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_MutableBanded) Bandwidth() (int, int) { return w.WBandwidth() }
-
-func (w _gonum_mat_MutableBanded) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_MutableBanded) SetBand(a0 int, a1 int, a2 float64) { w.WSetBand(a0, a1, a2) }
-
-func (w _gonum_mat_MutableBanded) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_MutableBanded) TBand() gonum_mat.Banded { return w.WTBand() }
-
-type _gonum_mat_MutableDiagonal struct {
-	IValue        any
-	WAt           func(a0 int, a1 int) float64
-	WBandwidth    func() (int, int)
-	WDiag         func() int
-	WDims         func() (int, int)
-	WSetDiag      func(a0 int, a1 float64)
-	WSymBand      func() (int, int)
-	WSymmetricDim func() int
-	WT            func() gonum_mat.Matrix
-	WTBand        func() gonum_mat.Banded
-	WTTri         func() gonum_mat.Triangular
-	WTTriBand     func() gonum_mat.TriBanded
-	WTriBand      func() (int, int, gonum_mat.TriKind)
-	WTriangle     func() (int, gonum_mat.TriKind)
-}
-
-func (w _gonum_mat_MutableDiagonal) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_MutableDiagonal) Bandwidth() (int, int) { return w.WBandwidth() }
-
-func (w _gonum_mat_MutableDiagonal) Diag() int { return w.WDiag() }
-
-func (w _gonum_mat_MutableDiagonal) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_MutableDiagonal) SetDiag(a0 int, a1 float64) { w.WSetDiag(a0, a1) }
-
-func (w _gonum_mat_MutableDiagonal) SymBand() (int, int) { return w.WSymBand() }
-
-func (w _gonum_mat_MutableDiagonal) SymmetricDim() int { return w.WSymmetricDim() }
-
-func (w _gonum_mat_MutableDiagonal) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_MutableDiagonal) TBand() gonum_mat.Banded { return w.WTBand() }
-
-func (w _gonum_mat_MutableDiagonal) TTri() gonum_mat.Triangular { return w.WTTri() }
-
-func (w _gonum_mat_MutableDiagonal) TTriBand() gonum_mat.TriBanded { return w.WTTriBand() }
-
-func (w _gonum_mat_MutableDiagonal) TriBand() (int, int, gonum_mat.TriKind) { return w.WTriBand() }
-
-func (w _gonum_mat_MutableDiagonal) Triangle() (int, gonum_mat.TriKind) { return w.WTriangle() }
-
-type _gonum_mat_MutableSymBanded struct {
-	IValue        any
-	WAt           func(a0 int, a1 int) float64
-	WBandwidth    func() (int, int)
-	WDims         func() (int, int)
-	WSetSymBand   func(a0 int, a1 int, a2 float64)
-	WSymBand      func() (int, int)
-	WSymmetricDim func() int
-	WT            func() gonum_mat.Matrix
-	WTBand        func() gonum_mat.Banded
-}
-
-func (w _gonum_mat_MutableSymBanded) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_MutableSymBanded) Bandwidth() (int, int) { return w.WBandwidth() }
-
-func (w _gonum_mat_MutableSymBanded) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_MutableSymBanded) SetSymBand(a0 int, a1 int, a2 float64) {
-	w.WSetSymBand(a0, a1, a2)
-}
-
-func (w _gonum_mat_MutableSymBanded) SymBand() (int, int) { return w.WSymBand() }
-
-func (w _gonum_mat_MutableSymBanded) SymmetricDim() int { return w.WSymmetricDim() }
-
-func (w _gonum_mat_MutableSymBanded) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_MutableSymBanded) TBand() gonum_mat.Banded { return w.WTBand() }
-
-type _gonum_mat_MutableSymmetric struct {
-	IValue        any
-	WAt           func(a0 int, a1 int) float64
-	WDims         func() (int, int)
-	WSetSym       func(a0 int, a1 int, a2 float64)
-	WSymmetricDim func() int
-	WT            func() gonum_mat.Matrix
-}
-
-func (w _gonum_mat_MutableSymmetric) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_MutableSymmetric) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_MutableSymmetric) SetSym(a0 int, a1 int, a2 float64) { w.WSetSym(a0, a1, a2) }
-
-func (w _gonum_mat_MutableSymmetric) SymmetricDim() int { return w.WSymmetricDim() }
-
-func (w _gonum_mat_MutableSymmetric) T() gonum_mat.Matrix { return w.WT() }
-
-type _gonum_mat_MutableTriBanded struct {
-	IValue      any
-	WAt         func(a0 int, a1 int) float64
-	WBandwidth  func() (int, int)
-	WDims       func() (int, int)
-	WSetTriBand func(a0 int, a1 int, a2 float64)
-	WT          func() gonum_mat.Matrix
-	WTBand      func() gonum_mat.Banded
-	WTTri       func() gonum_mat.Triangular
-	WTTriBand   func() gonum_mat.TriBanded
-	WTriBand    func() (int, int, gonum_mat.TriKind)
-	WTriangle   func() (int, gonum_mat.TriKind)
-}
-
-func (w _gonum_mat_MutableTriBanded) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_MutableTriBanded) Bandwidth() (int, int) { return w.WBandwidth() }
-
-func (w _gonum_mat_MutableTriBanded) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_MutableTriBanded) SetTriBand(a0 int, a1 int, a2 float64) {
-	w.WSetTriBand(a0, a1, a2)
-}
-
-func (w _gonum_mat_MutableTriBanded) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_MutableTriBanded) TBand() gonum_mat.Banded { return w.WTBand() }
-
-func (w _gonum_mat_MutableTriBanded) TTri() gonum_mat.Triangular { return w.WTTri() }
-
-func (w _gonum_mat_MutableTriBanded) TTriBand() gonum_mat.TriBanded { return w.WTTriBand() }
-
-func (w _gonum_mat_MutableTriBanded) TriBand() (int, int, gonum_mat.TriKind) { return w.WTriBand() }
-
-func (w _gonum_mat_MutableTriBanded) Triangle() (int, gonum_mat.TriKind) { return w.WTriangle() }
-
-type _gonum_mat_MutableTriangular struct {
-	IValue    any
-	WAt       func(a0 int, a1 int) float64
-	WDims     func() (int, int)
-	WSetTri   func(a0 int, a1 int, a2 float64)
-	WT        func() gonum_mat.Matrix
-	WTTri     func() gonum_mat.Triangular
-	WTriangle func() (int, gonum_mat.TriKind)
-}
-
-func (w _gonum_mat_MutableTriangular) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_MutableTriangular) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_MutableTriangular) SetTri(a0 int, a1 int, a2 float64) { w.WSetTri(a0, a1, a2) }
-
-func (w _gonum_mat_MutableTriangular) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_MutableTriangular) TTri() gonum_mat.Triangular { return w.WTTri() }
-
-func (w _gonum_mat_MutableTriangular) Triangle() (int, gonum_mat.TriKind) { return w.WTriangle() }
-
-type _gonum_mat_MutableVector struct {
-	IValue  any
-	WAt     func(a0 int, a1 int) float64
-	WAtVec  func(a0 int) float64
-	WDims   func() (int, int)
-	WLen    func() int
-	WSetVec func(a0 int, a1 float64)
-	WT      func() gonum_mat.Matrix
-}
-
-func (w _gonum_mat_MutableVector) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_MutableVector) AtVec(a0 int) float64 { return w.WAtVec(a0) }
-
-func (w _gonum_mat_MutableVector) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_MutableVector) Len() int { return w.WLen() }
-
-func (w _gonum_mat_MutableVector) SetVec(a0 int, a1 float64) { w.WSetVec(a0, a1) }
-
-func (w _gonum_mat_MutableVector) T() gonum_mat.Matrix { return w.WT() }
-
-type _gonum_mat_NonZeroDoer struct {
-	IValue     any
-	WDoNonZero func(a0 func(i int, j int, v float64))
-}
-
-func (w _gonum_mat_NonZeroDoer) DoNonZero(a0 func(i int, j int, v float64)) { w.WDoNonZero(a0) }
-
-type _gonum_mat_Normer struct {
-	IValue any
-	WNorm  func(a0 float64) float64
-}
-
-func (w _gonum_mat_Normer) Norm(a0 float64) float64 { return w.WNorm(a0) }
-
-type _gonum_mat_RawBander struct {
-	IValue   any
-	WRawBand func() gonum_blas_blas64.Band
-}
-
-func (w _gonum_mat_RawBander) RawBand() gonum_blas_blas64.Band { return w.WRawBand() }
-
-type _gonum_mat_RawCMatrixer struct {
-	IValue      any
-	WRawCMatrix func() gonum_blas_cblas128.General
-}
-
-func (w _gonum_mat_RawCMatrixer) RawCMatrix() gonum_blas_cblas128.General { return w.WRawCMatrix() }
-
-type _gonum_mat_RawColViewer struct {
-	IValue      any
-	WRawColView func(a0 int) []float64
-}
-
-func (w _gonum_mat_RawColViewer) RawColView(a0 int) []float64 { return w.WRawColView(a0) }
-
-type _gonum_mat_RawMatrixSetter struct {
-	IValue        any
-	WSetRawMatrix func(a0 gonum_blas_blas64.General)
-}
-
-func (w _gonum_mat_RawMatrixSetter) SetRawMatrix(a0 gonum_blas_blas64.General) { w.WSetRawMatrix(a0) }
-
-type _gonum_mat_RawMatrixer struct {
-	IValue     any
-	WRawMatrix func() gonum_blas_blas64.General
-}
-
-func (w _gonum_mat_RawMatrixer) RawMatrix() gonum_blas_blas64.General { return w.WRawMatrix() }
-
-type _gonum_mat_RawRowViewer struct {
-	IValue      any
-	WRawRowView func(a0 int) []float64
-}
-
-func (w _gonum_mat_RawRowViewer) RawRowView(a0 int) []float64 { return w.WRawRowView(a0) }
-
-type _gonum_mat_RawSymBander struct {
-	IValue      any
-	WRawSymBand func() gonum_blas_blas64.SymmetricBand
-}
-
-func (w _gonum_mat_RawSymBander) RawSymBand() gonum_blas_blas64.SymmetricBand { return w.WRawSymBand() }
-
-type _gonum_mat_RawSymmetricer struct {
-	IValue        any
-	WRawSymmetric func() gonum_blas_blas64.Symmetric
-}
-
-func (w _gonum_mat_RawSymmetricer) RawSymmetric() gonum_blas_blas64.Symmetric {
-	return w.WRawSymmetric()
-}
-
-type _gonum_mat_RawTriBander struct {
-	IValue      any
-	WRawTriBand func() gonum_blas_blas64.TriangularBand
-}
-
-func (w _gonum_mat_RawTriBander) RawTriBand() gonum_blas_blas64.TriangularBand {
-	return w.WRawTriBand()
-}
-
-type _gonum_mat_RawTriangular struct {
-	IValue         any
-	WRawTriangular func() gonum_blas_blas64.Triangular
-}
-
-func (w _gonum_mat_RawTriangular) RawTriangular() gonum_blas_blas64.Triangular {
-	return w.WRawTriangular()
-}
-
-type _gonum_mat_RawTridiagonaler struct {
-	IValue          any
-	WRawTridiagonal func() gonum_lapack_lapack64.Tridiagonal
-}
-
-func (w _gonum_mat_RawTridiagonaler) RawTridiagonal() gonum_lapack_lapack64.Tridiagonal {
-	return w.WRawTridiagonal()
-}
-
-type _gonum_mat_RawVectorer struct {
-	IValue     any
-	WRawVector func() gonum_blas_blas64.Vector
-}
-
-func (w _gonum_mat_RawVectorer) RawVector() gonum_blas_blas64.Vector { return w.WRawVector() }
-
-type _gonum_mat_Reseter struct {
-	IValue any
-	WReset func()
-}
-
-func (w _gonum_mat_Reseter) Reset() { w.WReset() }
-
-type _gonum_mat_RowNonZeroDoer struct {
-	IValue        any
-	WDoRowNonZero func(a0 int, a1 func(i int, j int, v float64))
-}
-
-func (w _gonum_mat_RowNonZeroDoer) DoRowNonZero(a0 int, a1 func(i int, j int, v float64)) {
-	w.WDoRowNonZero(a0, a1)
-}
-
-type _gonum_mat_RowViewer struct {
-	IValue   any
-	WRowView func(a0 int) gonum_mat.Vector
-}
-
-func (w _gonum_mat_RowViewer) RowView(a0 int) gonum_mat.Vector { return w.WRowView(a0) }
-
-type _gonum_mat_SolveToer struct {
-	IValue   any
-	WSolveTo func(a0 *gonum_mat.Dense, a1 bool, a2 gonum_mat.Matrix) error
-}
-
-func (w _gonum_mat_SolveToer) SolveTo(a0 *gonum_mat.Dense, a1 bool, a2 gonum_mat.Matrix) error {
-	return w.WSolveTo(a0, a1, a2)
-}
-
-type _gonum_mat_SymBanded struct {
-	IValue        any
-	WAt           func(a0 int, a1 int) float64
-	WBandwidth    func() (int, int)
-	WDims         func() (int, int)
-	WSymBand      func() (int, int)
-	WSymmetricDim func() int
-	WT            func() gonum_mat.Matrix
-	WTBand        func() gonum_mat.Banded
-}
-
-func (w _gonum_mat_SymBanded) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_SymBanded) Bandwidth() (int, int) { return w.WBandwidth() }
-
-func (w _gonum_mat_SymBanded) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_SymBanded) SymBand() (int, int) { return w.WSymBand() }
-
-func (w _gonum_mat_SymBanded) SymmetricDim() int { return w.WSymmetricDim() }
-
-func (w _gonum_mat_SymBanded) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_SymBanded) TBand() gonum_mat.Banded { return w.WTBand() }
-
-type _gonum_mat_Symmetric struct {
-	IValue        any
-	WAt           func(a0 int, a1 int) float64
-	WDims         func() (int, int)
-	WSymmetricDim func() int
-	WT            func() gonum_mat.Matrix
-}
-
-func (w _gonum_mat_Symmetric) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_Symmetric) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_Symmetric) SymmetricDim() int { return w.WSymmetricDim() }
-
-func (w _gonum_mat_Symmetric) T() gonum_mat.Matrix { return w.WT() }
-
-type _gonum_mat_Tracer struct {
-	IValue any
-	WTrace func() float64
-}
-
-func (w _gonum_mat_Tracer) Trace() float64 { return w.WTrace() }
-
-type _gonum_mat_TriBanded struct {
-	IValue     any
-	WAt        func(a0 int, a1 int) float64
-	WBandwidth func() (int, int)
-	WDims      func() (int, int)
-	WT         func() gonum_mat.Matrix
-	WTBand     func() gonum_mat.Banded
-	WTTri      func() gonum_mat.Triangular
-	WTTriBand  func() gonum_mat.TriBanded
-	WTriBand   func() (int, int, gonum_mat.TriKind)
-	WTriangle  func() (int, gonum_mat.TriKind)
-}
-
-func (w _gonum_mat_TriBanded) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_TriBanded) Bandwidth() (int, int) { return w.WBandwidth() }
-
-func (w _gonum_mat_TriBanded) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_TriBanded) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_TriBanded) TBand() gonum_mat.Banded { return w.WTBand() }
-
-func (w _gonum_mat_TriBanded) TTri() gonum_mat.Triangular { return w.WTTri() }
-
-func (w _gonum_mat_TriBanded) TTriBand() gonum_mat.TriBanded { return w.WTTriBand() }
-
-func (w _gonum_mat_TriBanded) TriBand() (int, int, gonum_mat.TriKind) { return w.WTriBand() }
-
-func (w _gonum_mat_TriBanded) Triangle() (int, gonum_mat.TriKind) { return w.WTriangle() }
-
-type _gonum_mat_Triangular struct {
-	IValue    any
-	WAt       func(a0 int, a1 int) float64
-	WDims     func() (int, int)
-	WT        func() gonum_mat.Matrix
-	WTTri     func() gonum_mat.Triangular
-	WTriangle func() (int, gonum_mat.TriKind)
-}
-
-func (w _gonum_mat_Triangular) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_Triangular) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_Triangular) T() gonum_mat.Matrix { return w.WT() }
-
-func (w _gonum_mat_Triangular) TTri() gonum_mat.Triangular { return w.WTTri() }
-
-func (w _gonum_mat_Triangular) Triangle() (int, gonum_mat.TriKind) { return w.WTriangle() }
-
-type _gonum_mat_UnConjTransposer struct {
-	IValue           any
-	WUnConjTranspose func() gonum_mat.CMatrix
-}
-
-func (w _gonum_mat_UnConjTransposer) UnConjTranspose() gonum_mat.CMatrix { return w.WUnConjTranspose() }
-
-type _gonum_mat_UntransposeBander struct {
-	IValue           any
-	WUntransposeBand func() gonum_mat.Banded
-}
-
-func (w _gonum_mat_UntransposeBander) UntransposeBand() gonum_mat.Banded { return w.WUntransposeBand() }
-
-type _gonum_mat_UntransposeTriBander struct {
-	IValue              any
-	WUntransposeTriBand func() gonum_mat.TriBanded
-}
-
-func (w _gonum_mat_UntransposeTriBander) UntransposeTriBand() gonum_mat.TriBanded {
-	return w.WUntransposeTriBand()
-}
-
-type _gonum_mat_UntransposeTrier struct {
-	IValue          any
-	WUntransposeTri func() gonum_mat.Triangular
-}
-
-func (w _gonum_mat_UntransposeTrier) UntransposeTri() gonum_mat.Triangular {
-	return w.WUntransposeTri()
-}
-
-type _gonum_mat_Untransposer struct {
-	IValue       any
-	WUntranspose func() gonum_mat.Matrix
-}
-
-func (w _gonum_mat_Untransposer) Untranspose() gonum_mat.Matrix { return w.WUntranspose() }
-
-type _gonum_mat_Vector struct {
-	IValue any
-	WAt    func(a0 int, a1 int) float64
-	WAtVec func(a0 int) float64
-	WDims  func() (int, int)
-	WLen   func() int
-	WT     func() gonum_mat.Matrix
-}
-
-func (w _gonum_mat_Vector) At(a0 int, a1 int) float64 { return w.WAt(a0, a1) }
-
-func (w _gonum_mat_Vector) AtVec(a0 int) float64 { return w.WAtVec(a0) }
-
-func (w _gonum_mat_Vector) Dims() (int, int) { return w.WDims() }
-
-func (w _gonum_mat_Vector) Len() int { return w.WLen() }
-
-func (w _gonum_mat_Vector) T() gonum_mat.Matrix { return w.WT() }
-
-type _gonum_optimize_CGVariant struct {
-	IValue any
-	WBeta  func(a0 []float64, a1 []float64, a2 []float64) float64
-	WInit  func(a0 *gonum_optimize.Location)
-}
-
-func (w _gonum_optimize_CGVariant) Beta(a0 []float64, a1 []float64, a2 []float64) float64 {
-	return w.WBeta(a0, a1, a2)
-}
-
-func (w _gonum_optimize_CGVariant) Init(a0 *gonum_optimize.Location) { w.WInit(a0) }
-
-type _gonum_optimize_Converger struct {
-	IValue     any
-	WConverged func(a0 *gonum_optimize.Location) gonum_optimize.Status
-	WInit      func(a0 int)
-}
-
-func (w _gonum_optimize_Converger) Converged(a0 *gonum_optimize.Location) gonum_optimize.Status {
-	return w.WConverged(a0)
-}
-
-func (w _gonum_optimize_Converger) Init(a0 int) { w.WInit(a0) }
-
-type _gonum_optimize_Linesearcher struct {
-	IValue   any
-	WInit    func(a0 float64, a1 float64, a2 float64) gonum_optimize.Operation
-	WIterate func(a0 float64, a1 float64) (gonum_optimize.Operation, float64, error)
-}
-
-func (w _gonum_optimize_Linesearcher) Init(a0 float64, a1 float64, a2 float64) gonum_optimize.Operation {
-	return w.WInit(a0, a1, a2)
-}
-
-func (w _gonum_optimize_Linesearcher) Iterate(a0 float64, a1 float64) (gonum_optimize.Operation, float64, error) {
-	return w.WIterate(a0, a1)
-}
-
-type _gonum_optimize_Method struct {
-	IValue any
-	WInit  func(a0 int, a1 int) int
-	WRun   func(a0 chan<- gonum_optimize.Task, a1 <-chan gonum_optimize.Task, a2 []gonum_optimize.Task)
-	WUses  func(a0 gonum_optimize.Available) (gonum_optimize.Available, error)
-}
-
-func (w _gonum_optimize_Method) Init(a0 int, a1 int) int { return w.WInit(a0, a1) }
-
-func (w _gonum_optimize_Method) Run(a0 chan<- gonum_optimize.Task, a1 <-chan gonum_optimize.Task, a2 []gonum_optimize.Task) {
-	w.WRun(a0, a1, a2)
-}
-
-func (w _gonum_optimize_Method) Uses(a0 gonum_optimize.Available) (gonum_optimize.Available, error) {
-	return w.WUses(a0)
-}
-
-type _gonum_optimize_NextDirectioner struct {
-	IValue         any
-	WInitDirection func(a0 *gonum_optimize.Location, a1 []float64) float64
-	WNextDirection func(a0 *gonum_optimize.Location, a1 []float64) float64
-}
-
-func (w _gonum_optimize_NextDirectioner) InitDirection(a0 *gonum_optimize.Location, a1 []float64) float64 {
-	return w.WInitDirection(a0, a1)
-}
-
-func (w _gonum_optimize_NextDirectioner) NextDirection(a0 *gonum_optimize.Location, a1 []float64) float64 {
-	return w.WNextDirection(a0, a1)
-}
-
-type _gonum_optimize_Recorder struct {
-	IValue  any
-	WInit   func() error
-	WRecord func(a0 *gonum_optimize.Location, a1 gonum_optimize.Operation, a2 *gonum_optimize.Stats) error
-}
-
-func (w _gonum_optimize_Recorder) Init() error { return w.WInit() }
-
-func (w _gonum_optimize_Recorder) Record(a0 *gonum_optimize.Location, a1 gonum_optimize.Operation, a2 *gonum_optimize.Stats) error {
-	return w.WRecord(a0, a1, a2)
-}
-
-type _gonum_optimize_Statuser struct {
-	IValue  any
-	WStatus func() (gonum_optimize.Status, error)
-}
-
-func (w _gonum_optimize_Statuser) Status() (gonum_optimize.Status, error) { return w.WStatus() }
-
-type _gonum_optimize_StepSizer struct {
-	IValue    any
-	WInit     func(a0 *gonum_optimize.Location, a1 []float64) float64
-	WStepSize func(a0 *gonum_optimize.Location, a1 []float64) float64
-}
-
-func (w _gonum_optimize_StepSizer) Init(a0 *gonum_optimize.Location, a1 []float64) float64 {
-	return w.WInit(a0, a1)
-}
-
-func (w _gonum_optimize_StepSizer) StepSize(a0 *gonum_optimize.Location, a1 []float64) float64 {
-	return w.WStepSize(a0, a1)
-}
-
-type _gonum_stat_distuv_LogProber struct {
-	IValue   any
-	WLogProb func(a0 float64) float64
-}
-
-func (w _gonum_stat_distuv_LogProber) LogProb(a0 float64) float64 { return w.WLogProb(a0) }
-
-type _gonum_stat_distuv_Quantiler struct {
-	IValue    any
-	WQuantile func(a0 float64) float64
-}
-
-func (w _gonum_stat_distuv_Quantiler) Quantile(a0 float64) float64 { return w.WQuantile(a0) }
-
-type _gonum_stat_distuv_RandLogProber struct {
-	IValue   any
-	WLogProb func(a0 float64) float64
-	WRand    func() float64
-}
-
-func (w _gonum_stat_distuv_RandLogProber) LogProb(a0 float64) float64 { return w.WLogProb(a0) }
-
-func (w _gonum_stat_distuv_RandLogProber) Rand() float64 { return w.WRand() }
-
-type _gonum_stat_distuv_Rander struct {
-	IValue any
-	WRand  func() float64
-}
-
-func (w _gonum_stat_distuv_Rander) Rand() float64 { return w.WRand() }
-
-type _plot_DataRanger struct {
-	IValue     any
-	WDataRange func() (float64, float64, float64, float64)
-}
-
-func (w _plot_DataRanger) DataRange() (float64, float64, float64, float64) { return w.WDataRange() }
-
-type _plot_GlyphBoxer struct {
-	IValue      any
-	WGlyphBoxes func(a0 *plot.Plot) []plot.GlyphBox
-}
-
-func (w _plot_GlyphBoxer) GlyphBoxes(a0 *plot.Plot) []plot.GlyphBox { return w.WGlyphBoxes(a0) }
-
-type _plot_Normalizer struct {
-	IValue     any
-	WNormalize func(a0 float64, a1 float64, a2 float64) float64
-}
-
-func (w _plot_Normalizer) Normalize(a0 float64, a1 float64, a2 float64) float64 {
-	return w.WNormalize(a0, a1, a2)
-}
-
-type _plot_Plotter struct {
-	IValue any
-	WPlot  func(a0 plot_vg_draw.Canvas, a1 *plot.Plot)
-}
-
-func (w _plot_Plotter) Plot(a0 plot_vg_draw.Canvas, a1 *plot.Plot) { w.WPlot(a0, a1) }
-
-type _plot_Thumbnailer struct {
-	IValue     any
-	WThumbnail func(a0 *plot_vg_draw.Canvas)
-}
-
-func (w _plot_Thumbnailer) Thumbnail(a0 *plot_vg_draw.Canvas) { w.WThumbnail(a0) }
-
-type _plot_Ticker struct {
-	IValue any
-	WTicks func(a0 float64, a1 float64) []plot.Tick
-}
-
-func (w _plot_Ticker) Ticks(a0 float64, a1 float64) []plot.Tick { return w.WTicks(a0, a1) }
-
-type _plot_palette_ColorMap struct {
-	IValue    any
-	WAlpha    func() float64
-	WAt       func(a0 float64) (image_color.Color, error)
-	WMax      func() float64
-	WMin      func() float64
-	WPalette  func(a0 int) plot_palette.Palette
-	WSetAlpha func(a0 float64)
-	WSetMax   func(a0 float64)
-	WSetMin   func(a0 float64)
-}
-
-func (w _plot_palette_ColorMap) Alpha() float64 { return w.WAlpha() }
-
-func (w _plot_palette_ColorMap) At(a0 float64) (image_color.Color, error) { return w.WAt(a0) }
-
-func (w _plot_palette_ColorMap) Max() float64 { return w.WMax() }
-
-func (w _plot_palette_ColorMap) Min() float64 { return w.WMin() }
-
-func (w _plot_palette_ColorMap) Palette(a0 int) plot_palette.Palette { return w.WPalette(a0) }
-
-func (w _plot_palette_ColorMap) SetAlpha(a0 float64) { w.WSetAlpha(a0) }
-
-func (w _plot_palette_ColorMap) SetMax(a0 float64) { w.WSetMax(a0) }
-
-func (w _plot_palette_ColorMap) SetMin(a0 float64) { w.WSetMin(a0) }
-
-type _plot_palette_DivergingColorMap struct {
-	IValue            any
-	WAlpha            func() float64
-	WAt               func(a0 float64) (image_color.Color, error)
-	WConvergePoint    func() float64
-	WMax              func() float64
-	WMin              func() float64
-	WPalette          func(a0 int) plot_palette.Palette
-	WSetAlpha         func(a0 float64)
-	WSetConvergePoint func(a0 float64)
-	WSetMax           func(a0 float64)
-	WSetMin           func(a0 float64)
-}
-
-func (w _plot_palette_DivergingColorMap) Alpha() float64 { return w.WAlpha() }
-
-func (w _plot_palette_DivergingColorMap) At(a0 float64) (image_color.Color, error) { return w.WAt(a0) }
-
-func (w _plot_palette_DivergingColorMap) ConvergePoint() float64 { return w.WConvergePoint() }
-
-func (w _plot_palette_DivergingColorMap) Max() float64 { return w.WMax() }
-
-func (w _plot_palette_DivergingColorMap) Min() float64 { return w.WMin() }
-
-func (w _plot_palette_DivergingColorMap) Palette(a0 int) plot_palette.Palette { return w.WPalette(a0) }
-
-func (w _plot_palette_DivergingColorMap) SetAlpha(a0 float64) { w.WSetAlpha(a0) }
-
-func (w _plot_palette_DivergingColorMap) SetConvergePoint(a0 float64) { w.WSetConvergePoint(a0) }
-
-func (w _plot_palette_DivergingColorMap) SetMax(a0 float64) { w.WSetMax(a0) }
-
-func (w _plot_palette_DivergingColorMap) SetMin(a0 float64) { w.WSetMin(a0) }
-
-type _plot_palette_DivergingPalette struct {
-	IValue         any
-	WColors        func() []image_color.Color
-	WCriticalIndex func() (int, int)
-}
-
-func (w _plot_palette_DivergingPalette) Colors() []image_color.Color { return w.WColors() }
-
-func (w _plot_palette_DivergingPalette) CriticalIndex() (int, int) { return w.WCriticalIndex() }
-
-type _plot_palette_Palette struct {
-	IValue  any
-	WColors func() []image_color.Color
-}
-
-func (w _plot_palette_Palette) Colors() []image_color.Color { return w.WColors() }
-
-type _plot_plotter_FieldXY struct {
-	IValue  any
-	WDims   func() (int, int)
-	WVector func(a0 int, a1 int) plot_plotter.XY
-	WX      func(a0 int) float64
-	WY      func(a0 int) float64
-}
-
-func (w _plot_plotter_FieldXY) Dims() (int, int) { return w.WDims() }
-
-func (w _plot_plotter_FieldXY) Vector(a0 int, a1 int) plot_plotter.XY { return w.WVector(a0, a1) }
-
-func (w _plot_plotter_FieldXY) X(a0 int) float64 { return w.WX(a0) }
-
-func (w _plot_plotter_FieldXY) Y(a0 int) float64 { return w.WY(a0) }
-
-type _plot_plotter_GridXYZ struct {
-	IValue any
-	WDims  func() (int, int)
-	WX     func(a0 int) float64
-	WY     func(a0 int) float64
-	WZ     func(a0 int, a1 int) float64
-}
-
-func (w _plot_plotter_GridXYZ) Dims() (int, int) { return w.WDims() }
-
-func (w _plot_plotter_GridXYZ) X(a0 int) float64 { return w.WX(a0) }
-
-func (w _plot_plotter_GridXYZ) Y(a0 int) float64 { return w.WY(a0) }
-
-func (w _plot_plotter_GridXYZ) Z(a0 int, a1 int) float64 { return w.WZ(a0, a1) }
-
-type _plot_plotter_Labeller struct {
-	IValue any
-	WLabel func(a0 int) string
-}
-
-func (w _plot_plotter_Labeller) Label(a0 int) string { return w.WLabel(a0) }
-
-type _plot_plotter_Valuer struct {
-	IValue any
-	WLen   func() int
-	WValue func(a0 int) float64
-}
-
-func (w _plot_plotter_Valuer) Len() int { return w.WLen() }
-
-func (w _plot_plotter_Valuer) Value(a0 int) float64 { return w.WValue(a0) }
-
-type _plot_plotter_XErrorer struct {
-	IValue  any
-	WXError func(a0 int) (float64, float64)
-}
-
-func (w _plot_plotter_XErrorer) XError(a0 int) (float64, float64) { return w.WXError(a0) }
-
-type _plot_plotter_XYLabeller struct {
-	IValue any
-	WLabel func(a0 int) string
-	WLen   func() int
-	WXY    func(a0 int) (float64, float64)
-}
-
-func (w _plot_plotter_XYLabeller) Label(a0 int) string { return w.WLabel(a0) }
-
-func (w _plot_plotter_XYLabeller) Len() int { return w.WLen() }
-
-func (w _plot_plotter_XYLabeller) XY(a0 int) (float64, float64) { return w.WXY(a0) }
-
-type _plot_plotter_XYZer struct {
-	IValue any
-	WLen   func() int
-	WXY    func(a0 int) (float64, float64)
-	WXYZ   func(a0 int) (float64, float64, float64)
-}
-
-func (w _plot_plotter_XYZer) Len() int { return w.WLen() }
-
-func (w _plot_plotter_XYZer) XY(a0 int) (float64, float64) { return w.WXY(a0) }
-
-func (w _plot_plotter_XYZer) XYZ(a0 int) (float64, float64, float64) { return w.WXYZ(a0) }
-
-type _plot_plotter_XYer struct {
-	IValue any
-	WLen   func() int
-	WXY    func(a0 int) (float64, float64)
-}
-
-func (w _plot_plotter_XYer) Len() int { return w.WLen() }
-
-func (w _plot_plotter_XYer) XY(a0 int) (float64, float64) { return w.WXY(a0) }
-
-type _plot_plotter_YErrorer struct {
-	IValue  any
-	WYError func(a0 int) (float64, float64)
-}
-
-func (w _plot_plotter_YErrorer) YError(a0 int) (float64, float64) { return w.WYError(a0) }
-
-type _plot_text_Handler struct {
-	IValue   any
-	WBox     func(a0 string, a1 plot_font.Font) (plot_vg.Length, plot_vg.Length, plot_vg.Length)
-	WCache   func() *plot_font.Cache
-	WDraw    func(a0 plot_vg.Canvas, a1 string, a2 plot_text.Style, a3 plot_vg.Point)
-	WExtents func(a0 plot_font.Font) plot_font.Extents
-	WLines   func(a0 string) []string
-}
-
-func (w _plot_text_Handler) Box(a0 string, a1 plot_font.Font) (plot_vg.Length, plot_vg.Length, plot_vg.Length) {
-	return w.WBox(a0, a1)
-}
-
-func (w _plot_text_Handler) Cache() *plot_font.Cache { return w.WCache() }
-
-func (w _plot_text_Handler) Draw(a0 plot_vg.Canvas, a1 string, a2 plot_text.Style, a3 plot_vg.Point) {
-	w.WDraw(a0, a1, a2, a3)
-}
-
-func (w _plot_text_Handler) Extents(a0 plot_font.Font) plot_font.Extents { return w.WExtents(a0) }
-
-func (w _plot_text_Handler) Lines(a0 string) []string { return w.WLines(a0) }
-
-type _plot_vg_Canvas struct {
-	IValue        any
-	WDrawImage    func(a0 plot_vg.Rectangle, a1 image.Image)
-	WFill         func(a0 plot_vg.Path)
-	WFillString   func(a0 plot_font.Face, a1 plot_vg.Point, a2 string)
-	WPop          func()
-	WPush         func()
-	WRotate       func(a0 float64)
-	WScale        func(a0 float64, a1 float64)
-	WSetColor     func(a0 image_color.Color)
-	WSetLineDash  func(a0 []plot_vg.Length, a1 plot_vg.Length)
-	WSetLineWidth func(a0 plot_vg.Length)
-	WStroke       func(a0 plot_vg.Path)
-	WTranslate    func(a0 plot_vg.Point)
-}
-
-func (w _plot_vg_Canvas) DrawImage(a0 plot_vg.Rectangle, a1 image.Image) { w.WDrawImage(a0, a1) }
-
-func (w _plot_vg_Canvas) Fill(a0 plot_vg.Path) { w.WFill(a0) }
-
-func (w _plot_vg_Canvas) FillString(a0 plot_font.Face, a1 plot_vg.Point, a2 string) {
-	w.WFillString(a0, a1, a2)
-}
-
-func (w _plot_vg_Canvas) Pop() { w.WPop() }
-
-func (w _plot_vg_Canvas) Push() { w.WPush() }
-
-func (w _plot_vg_Canvas) Rotate(a0 float64) { w.WRotate(a0) }
-
-func (w _plot_vg_Canvas) Scale(a0 float64, a1 float64) { w.WScale(a0, a1) }
-
-func (w _plot_vg_Canvas) SetColor(a0 image_color.Color) { w.WSetColor(a0) }
-
-func (w _plot_vg_Canvas) SetLineDash(a0 []plot_vg.Length, a1 plot_vg.Length) { w.WSetLineDash(a0, a1) }
-
-func (w _plot_vg_Canvas) SetLineWidth(a0 plot_vg.Length) { w.WSetLineWidth(a0) }
-
-func (w _plot_vg_Canvas) Stroke(a0 plot_vg.Path) { w.WStroke(a0) }
-
-func (w _plot_vg_Canvas) Translate(a0 plot_vg.Point) { w.WTranslate(a0) }
-
-type _plot_vg_CanvasSizer struct {
-	IValue        any
-	WDrawImage    func(a0 plot_vg.Rectangle, a1 image.Image)
-	WFill         func(a0 plot_vg.Path)
-	WFillString   func(a0 plot_font.Face, a1 plot_vg.Point, a2 string)
-	WPop          func()
-	WPush         func()
-	WRotate       func(a0 float64)
-	WScale        func(a0 float64, a1 float64)
-	WSetColor     func(a0 image_color.Color)
-	WSetLineDash  func(a0 []plot_vg.Length, a1 plot_vg.Length)
-	WSetLineWidth func(a0 plot_vg.Length)
-	WSize         func() (plot_vg.Length, plot_vg.Length)
-	WStroke       func(a0 plot_vg.Path)
-	WTranslate    func(a0 plot_vg.Point)
-}
-
-func (w _plot_vg_CanvasSizer) DrawImage(a0 plot_vg.Rectangle, a1 image.Image) { w.WDrawImage(a0, a1) }
-
-func (w _plot_vg_CanvasSizer) Fill(a0 plot_vg.Path) { w.WFill(a0) }
-
-func (w _plot_vg_CanvasSizer) FillString(a0 plot_font.Face, a1 plot_vg.Point, a2 string) {
-	w.WFillString(a0, a1, a2)
-}
-
-func (w _plot_vg_CanvasSizer) Pop() { w.WPop() }
-
-func (w _plot_vg_CanvasSizer) Push() { w.WPush() }
-
-func (w _plot_vg_CanvasSizer) Rotate(a0 float64) { w.WRotate(a0) }
-
-func (w _plot_vg_CanvasSizer) Scale(a0 float64, a1 float64) { w.WScale(a0, a1) }
-
-func (w _plot_vg_CanvasSizer) SetColor(a0 image_color.Color) { w.WSetColor(a0) }
-
-func (w _plot_vg_CanvasSizer) SetLineDash(a0 []plot_vg.Length, a1 plot_vg.Length) {
-	w.WSetLineDash(a0, a1)
-}
-
-func (w _plot_vg_CanvasSizer) SetLineWidth(a0 plot_vg.Length) { w.WSetLineWidth(a0) }
-
-func (w _plot_vg_CanvasSizer) Size() (plot_vg.Length, plot_vg.Length) { return w.WSize() }
-
-func (w _plot_vg_CanvasSizer) Stroke(a0 plot_vg.Path) { w.WStroke(a0) }
-
-func (w _plot_vg_CanvasSizer) Translate(a0 plot_vg.Point) { w.WTranslate(a0) }
-
-type _plot_vg_CanvasWriterTo struct {
-	IValue        any
-	WDrawImage    func(a0 plot_vg.Rectangle, a1 image.Image)
-	WFill         func(a0 plot_vg.Path)
-	WFillString   func(a0 plot_font.Face, a1 plot_vg.Point, a2 string)
-	WPop          func()
-	WPush         func()
-	WRotate       func(a0 float64)
-	WScale        func(a0 float64, a1 float64)
-	WSetColor     func(a0 image_color.Color)
-	WSetLineDash  func(a0 []plot_vg.Length, a1 plot_vg.Length)
-	WSetLineWidth func(a0 plot_vg.Length)
-	WSize         func() (plot_vg.Length, plot_vg.Length)
-	WStroke       func(a0 plot_vg.Path)
-	WTranslate    func(a0 plot_vg.Point)
-	WWriteTo      func(a0 io.Writer) (int64, error)
-}
-
-func (w _plot_vg_CanvasWriterTo) DrawImage(a0 plot_vg.Rectangle, a1 image.Image) {
-	w.WDrawImage(a0, a1)
-}
-
-func (w _plot_vg_CanvasWriterTo) Fill(a0 plot_vg.Path) { w.WFill(a0) }
-
-func (w _plot_vg_CanvasWriterTo) FillString(a0 plot_font.Face, a1 plot_vg.Point, a2 string) {
-	w.WFillString(a0, a1, a2)
-}
-
-func (w _plot_vg_CanvasWriterTo) Pop() { w.WPop() }
-
-func (w _plot_vg_CanvasWriterTo) Push() { w.WPush() }
-
-func (w _plot_vg_CanvasWriterTo) Rotate(a0 float64) { w.WRotate(a0) }
-
-func (w _plot_vg_CanvasWriterTo) Scale(a0 float64, a1 float64) { w.WScale(a0, a1) }
-
-func (w _plot_vg_CanvasWriterTo) SetColor(a0 image_color.Color) { w.WSetColor(a0) }
-
-func (w _plot_vg_CanvasWriterTo) SetLineDash(a0 []plot_vg.Length, a1 plot_vg.Length) {
-	w.WSetLineDash(a0, a1)
-}
-
-func (w _plot_vg_CanvasWriterTo) SetLineWidth(a0 plot_vg.Length) { w.WSetLineWidth(a0) }
-
-func (w _plot_vg_CanvasWriterTo) Size() (plot_vg.Length, plot_vg.Length) { return w.WSize() }
-
-func (w _plot_vg_CanvasWriterTo) Stroke(a0 plot_vg.Path) { w.WStroke(a0) }
-
-func (w _plot_vg_CanvasWriterTo) Translate(a0 plot_vg.Point) { w.WTranslate(a0) }
-
-func (w _plot_vg_CanvasWriterTo) WriteTo(a0 io.Writer) (int64, error) { return w.WWriteTo(a0) }
-
-type _plot_vg_draw_GlyphDrawer struct {
-	IValue     any
-	WDrawGlyph func(a0 *plot_vg_draw.Canvas, a1 plot_vg_draw.GlyphStyle, a2 plot_vg.Point)
-}
-
-func (w _plot_vg_draw_GlyphDrawer) DrawGlyph(a0 *plot_vg_draw.Canvas, a1 plot_vg_draw.GlyphStyle, a2 plot_vg.Point) {
-	w.WDrawGlyph(a0, a1, a2)
-}
-
-type _plot_vg_draw_TextHandler struct {
-	IValue   any
-	WBox     func(a0 string, a1 plot_font.Font) (plot_vg.Length, plot_vg.Length, plot_vg.Length)
-	WCache   func() *plot_font.Cache
-	WDraw    func(a0 plot_vg.Canvas, a1 string, a2 plot_text.Style, a3 plot_vg.Point)
-	WExtents func(a0 plot_font.Font) plot_font.Extents
-	WLines   func(a0 string) []string
-}
-
-func (w _plot_vg_draw_TextHandler) Box(a0 string, a1 plot_font.Font) (plot_vg.Length, plot_vg.Length, plot_vg.Length) {
-	return w.WBox(a0, a1)
-}
-
-func (w _plot_vg_draw_TextHandler) Cache() *plot_font.Cache { return w.WCache() }
-
-func (w _plot_vg_draw_TextHandler) Draw(a0 plot_vg.Canvas, a1 string, a2 plot_text.Style, a3 plot_vg.Point) {
-	w.WDraw(a0, a1, a2, a3)
-}
-
-func (w _plot_vg_draw_TextHandler) Extents(a0 plot_font.Font) plot_font.Extents {
-	return w.WExtents(a0)
-}
-
-func (w _plot_vg_draw_TextHandler) Lines(a0 string) []string { return w.WLines(a0) }

@@ -12,9 +12,8 @@ import (
 
 // A table is a Go file that refers to every symbol of some packages.
 type table struct {
-	imports  map[string]bool
-	entries  strings.Builder
-	wrappers strings.Builder
+	imports map[string]bool
+	entries strings.Builder
 }
 
 // writeTable returns a file of package name that declares variable, a list of
@@ -35,7 +34,7 @@ func writeTable(name, variable string, p *program, wanted func(path string) bool
 		fmt.Fprintf(&b, "%q\n", path)
 	}
 	b.WriteString("\n\"gohsi/stdlib/internal/symbol\"\n)\n\n")
-	fmt.Fprintf(&b, "var %s = []symbol.Package{\n%s}\n%s", variable, &t.entries, &t.wrappers)
+	fmt.Fprintf(&b, "var %s = []symbol.Package{\n%s}\n", variable, &t.entries)
 	return format.Source([]byte(b.String()))
 }
 
@@ -67,11 +66,6 @@ func (t *table) addPackage(pkg *types.Package) {
 			}
 		case *types.TypeName:
 			add("Direct", name, "(*"+reference+")(nil)")
-			if iface, ok := obj.Type().Underlying().(*types.Interface); ok && canWrap(iface) {
-				wrapper := "_" + identifier(pkg.Path()) + "_" + name
-				t.addWrapper(wrapper, iface)
-				add("Direct", "_"+name, "(*"+wrapper+")(nil)")
-			}
 		}
 	}
 	fmt.Fprintf(&t.entries, "{\nPath: %q,\n", pkg.Path())
@@ -107,56 +101,4 @@ func untypedValue(c *types.Const, reference string) string {
 		return "int64(" + reference + ")"
 	}
 	return "uint64(" + reference + ")"
-}
-
-// canWrap reports whether another package can spell the interface's exported methods.
-func canWrap(iface *types.Interface) bool {
-	ok := true
-	for method := range iface.Methods() {
-		if method.Exported() {
-			eachName(method.Type(), func(obj types.Object) {
-				ok = ok && (obj.Pkg() == nil || obj.Exported() && !strings.Contains(obj.Pkg().Path(), "internal/"))
-			})
-		}
-	}
-	return ok
-}
-
-// addWrapper declares the struct through which yaegi lets an interpreted value
-// implement a compiled interface: the value, then a function for each method.
-func (t *table) addWrapper(name string, iface *types.Interface) {
-	var fields, methods strings.Builder
-	for method := range iface.Methods() {
-		if !method.Exported() {
-			continue
-		}
-		signature, arguments := t.forward(method.Signature())
-		body := fmt.Sprintf("w.W%s(%s)", method.Name(), arguments)
-		if method.Signature().Results().Len() > 0 {
-			body = "return " + body
-		}
-		if method.Name()+signature == "String() (string)" { // yaegi prints wrappers that it has not filled in
-			body = "if w.WString == nil {\nreturn \"\"\n}\n" + body
-		}
-		fmt.Fprintf(&fields, "W%s func%s\n", method.Name(), signature)
-		fmt.Fprintf(&methods, "\nfunc (w %s) %s%s { %s }\n", name, method.Name(), signature, body)
-	}
-	fmt.Fprintf(&t.wrappers, "\ntype %s struct {\nIValue any\n%s}\n%s", name, &fields, &methods)
-}
-
-// forward returns a signature with numbered parameters, and the arguments that pass them on.
-func (t *table) forward(sig *types.Signature) (signature, arguments string) {
-	var params, args, results []string
-	for i := range sig.Params().Len() {
-		name, spelled := fmt.Sprintf("a%d", i), types.TypeString(sig.Params().At(i).Type(), t.qualify)
-		if sig.Variadic() && i == sig.Params().Len()-1 {
-			params, args = append(params, name+" ..."+strings.TrimPrefix(spelled, "[]")), append(args, name+"...")
-		} else {
-			params, args = append(params, name+" "+spelled), append(args, name)
-		}
-	}
-	for result := range sig.Results().Variables() {
-		results = append(results, types.TypeString(result.Type(), t.qualify))
-	}
-	return "(" + strings.Join(params, ", ") + ") (" + strings.Join(results, ", ") + ")", strings.Join(args, ", ")
 }

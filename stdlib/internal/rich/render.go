@@ -83,13 +83,8 @@ func (b Bundle) addPNG(encoded []byte, density int) (image.Config, error) {
 	return size, nil
 }
 
-// Render returns the forms of a value. A panic in one of its methods is an error.
-func Render(value any) (b Bundle, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("display %T: %v", value, cause)
-		}
-	}()
+// Render returns the forms of a value.
+func Render(value any) (Bundle, error) {
 	if v := reflect.ValueOf(value); v.Kind() == reflect.Pointer && v.IsNil() {
 		return Source(Text, "<nil>"), nil
 	}
