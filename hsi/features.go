@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"gohsi/hsi/internal/feature"
+	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/task"
 )
 
@@ -129,6 +130,11 @@ func (f *Features) field(t *task.Task, from source) (feature.Field, error) {
 }
 
 func (f *Features) makeField(t *task.Task, from source) (feature.Field, error) {
+	if from.kind == fromLocalMean || from.kind == fromLocalStd {
+		if err := memory.Require("its table of window statistics", 8*int64(len(f.spectra.Valid))*int64(f.spectra.Dims())); err != nil {
+			return nil, err
+		}
+	}
 	switch from.kind {
 	case fromPosition:
 		return nil, nil

@@ -15,6 +15,7 @@ type Labels struct {
 	rows, cols int
 	values     []int
 	meta       raster.Meta // class names, colours and georeferencing
+	train      *Labels     // if these are a result's map, the labels that it grew from
 }
 
 // NewLabels copies classes, given in row order.
@@ -129,6 +130,7 @@ func (l *Labels) Crop(top, bottom, left, right int) (*Labels, error) {
 		return nil, err
 	}
 	crop := *l
+	crop.train = nil
 	crop.rows, crop.cols, crop.values = bottom-top, right-left, nil
 	crop.meta.Geo = l.meta.Geo.Crop(top, left)
 	for row := top; row < bottom; row++ {

@@ -1,0 +1,144 @@
+package affinity
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gohsi/hsi/internal/simd"
+	"gohsi/hsi/internal/solve"
+	"gohsi/hsi/internal/task"
+)
+
+// A grid kernel is the Gaussian on position. It needs no matrix: a Gaussian is
+// separable, so its product is a blur across and then a blur down, with zeros
+// wherever there is no node.
+type grid struct {
+	rows, cols int     // of the smallest box that holds the nodes
+	rowStart   []int   // the first node of each row, and then the number of nodes
+	columns    []int32 // of each node, within the box
+	radius     int
+	taps       []float64 // for offsets up to ±(radius + Side); 0 at the centre and past the radius
+	rowSums    []float64
+}
+
+func newGrid(t *task.Task, nodes Nodes, sigma2 float64, budget Budget) (*grid, error) {
+	top, left, right := nodes.Pixels[0]/nodes.Cols, nodes.Cols, 0
+	for _, pixel := range nodes.ends() {
+		left, right = min(left, pixel%nodes.Cols), max(right, pixel%nodes.Cols)
+	}
+	g := &grid{rows: nodes.Pixels[len(nodes.Pixels)-1]/nodes.Cols - top + 1, cols: right - left + 1, columns: make([]int32, len(nodes.Pixels))}
+	for row := range g.rows + 1 {
+		start, _ := nodes.Find((top + row) * nodes.Cols)
+		g.rowStart = append(g.rowStart, start)
+	}
+	for node, pixel := range nodes.Pixels {
+		g.columns[node] = int32(pixel%nodes.Cols - left)
+	}
+	if err := budget.Require("the position term", g.plan().Scratch); err != nil {
+		return nil, err
+	}
+
+	// The degrees take every tap that float64 holds, since a mask can leave a
+	// node far from all others. Products then keep those that can count in S.
+	g.setTaps(sigma2, underflow)
+	var err error
+	if g.rowSums, err = sumRows(t, g.multiplier(false), len(g.columns), lift); err != nil {
+		return nil, err
+	}
+	g.setTaps(sigma2, min(underflow, irrelevant-math.Log(min(1, slices.Min(g.rowSums)/lift))))
+	return g, nil
+}
+
+// setTaps keeps the taps above exp(−depth).
+func (g *grid) setTaps(sigma2, depth float64) {
+	g.radius = int(min(math.Sqrt(2*sigma2*depth), float64(max(g.rows, g.cols))))
+	centre := g.radius + simd.Side
+	g.taps = make([]float64, 2*centre+1)
+	for offset := 1; offset <= g.radius; offset++ {
+		tap := math.Exp(float64(offset*offset) / (-2 * sigma2))
+		g.taps[centre-offset], g.taps[centre+offset] = tap, tap
+	}
+}
+
+// padded is the shape of the scratch images. The odd pitch keeps a column
+// from falling into a few sets of the cache.
+func (g *grid) padded() (rows, pitch int) {
+	return simd.Ceil(g.rows, simd.Side) * simd.Side, simd.Ceil(g.cols, simd.Side)*simd.Side + 1
+}
+
+func (g *grid) degrees() []float64 { return g.rowSums }
+
+func (g *grid) plan() Plan {
+	rows, pitch := g.padded()
+	reach := 2*g.radius + simd.Side
+	return Plan{
+		Method:  fmt.Sprintf("a separable blur of radius %d", g.radius),
+		Bytes:   12 * int64(len(g.columns)),
+		Scratch: 2 * 8 * simd.WideSide * int64(rows*pitch),
+		Work:    2 * 2 * simd.Side * float64(rows*pitch*(min(reach, g.rows)+min(reach, g.cols))),
+	}
+}
+
+// blur adds to the 16 cells of dst from start on their neighbours in src, along
+// a line of the given length whose cells are step apart.
+func (g *grid) blur(dst, src []simd.WideRow, step, start, length int) {
+	first, end := max(start-g.radius, 0), min(start+simd.Side+g.radius, length)
+	simd.Best().AddInnerWide(dst[start*step:], step, g.taps, g.radius+simd.Side+start-first, -1, src[first*step:], step, end-first)
+}
+
+// With A and D the blurs across and down, each without its centre tap, the
+// product is Av + D(v + Av). Blurring with the centre and subtracting v would
+// lose the faint neighbours of a strong pixel to rounding.
+func (g *grid) multiplier(bool) multiplier {
+	rows, pitch := g.padded()
+	var image, blurred []simd.WideRow
+	return func(t *task.Task, dst, src solve.Block, weight float64) error {
+		if image == nil {
+			image, blurred = make([]simd.WideRow, rows*pitch), make([]simd.WideRow, rows*pitch)
+		}
+		for first := 0; first < src.Cols; first += simd.WideSide {
+			end := min(first+simd.WideSide, src.Cols)
+			across := func(_, row int) {
+				line, sums := image[row*pitch:][:pitch], blurred[row*pitch:][:pitch]
+				clear(line)
+				clear(sums)
+				for node := g.rowStart[row]; node < g.rowStart[row+1]; node++ {
+					cell := &line[g.columns[node]]
+					for i, value := range src.Row(node)[first:end] {
+						cell[i] = weight * value
+					}
+				}
+				for start := 0; start < g.cols; start += simd.Side {
+					g.blur(sums, line, 1, start, g.cols)
+				}
+				for col := range line {
+					for i, sum := range &sums[col] {
+						line[col][i] += sum
+					}
+				}
+			}
+			down := func(_, strip int) {
+				top := strip * simd.Side
+				for col := range g.cols {
+					g.blur(blurred[col:], image[col:], pitch, top, g.rows)
+				}
+				for row := top; row < min(top+simd.Side, g.rows); row++ {
+					for node := g.rowStart[row]; node < g.rowStart[row+1]; node++ {
+						cell, out := &blurred[row*pitch+int(g.columns[node])], dst.Row(node)[first:end]
+						for i := range out {
+							out[i] += cell[i]
+						}
+					}
+				}
+			}
+			if err := t.Parallel(g.rows, across); err != nil {
+				return err
+			}
+			if err := t.Parallel(rows/simd.Side, down); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}

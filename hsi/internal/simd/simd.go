@@ -1,0 +1,94 @@
+// Package simd holds the inner loops of the solver, on tiles of 16 × 16.
+//
+// Each has a plain Go form, which defines it, and assembly for AVX2, AVX-512
+// and NEON, which the program in gen writes from one template. The best set
+// that the CPU has is chosen on first use, if it agrees with plain Go on a
+// small sample.
+package simd
+
+import "sync"
+
+// Side is the length of a Row, and the number of rows in a Tile.
+const Side = 16
+
+// A Row is one cache line. A slice of rows is a panel: 16 vectors side by
+// side, so that row k holds the k-th coordinate of each.
+type Row [Side]float32
+
+// A Tile is a 16 × 16 matrix.
+type Tile [Side]Row
+
+// TileBytes is the size of a Tile.
+const TileBytes = Side * Side * 4
+
+// WideSide is the length of a WideRow.
+const WideSide = 8
+
+// A WideRow is one cache line of float64.
+type WideRow [WideSide]float64
+
+// MaxCutoff is the largest exponent for which exp(−x) is a normal float32.
+const MaxCutoff = 87
+
+// Kernels is one implementation of the inner loops.
+type Kernels struct {
+	Name string
+	// Speed is the float32 operations a second that one core typically reaches,
+	// for estimates that must be the same on every run.
+	Speed float64
+
+	addInner     func(c *Tile, a, b *Row, depth int)
+	addProduct   func(c, a, b *Tile)
+	distances    func(c *Tile, a, b *Row, depth int, u, v *Row) float32
+	decay        func(c *Tile, cutoff float32)
+	project      func(dst, a *Row, w *float32, depth int)
+	addInnerWide func(c *WideRow, cStep int, a *float64, aStep int, b *WideRow, bStep, depth int)
+}
+
+// Best returns the fastest kernels that work on this machine.
+var Best = sync.OnceValue(func() *Kernels { return firstSound(native()) })
+
+// All returns every implementation that this CPU can run, unchecked.
+func All() []*Kernels { return append(native(), plain) }
+
+// AddInner adds aᵀb to c: c[i][j] += Σ a[k][i] b[k][j], over the rows of a.
+func (s *Kernels) AddInner(c *Tile, a, b []Row) {
+	if len(a) > 0 {
+		s.addInner(c, &a[0], &b[:len(a)][0], len(a))
+	}
+}
+
+// AddProduct adds ab to c, which must be neither of them.
+func (s *Kernels) AddProduct(c, a, b *Tile) { s.addProduct(c, a, b) }
+
+// Distances sets c[i][j] to (u[i] + v[j]) − 2 Σ a[k][i] b[k][j], and returns
+// the least entry. Swapping the two sides transposes c, bit for bit.
+func (s *Kernels) Distances(c *Tile, a, b []Row, u, v *Row) float32 {
+	return s.distances(c, &a[0], &b[:len(a)][0], len(a), u, v)
+}
+
+// Decay replaces each entry x with exp(−x), or with 0 if x is above cutoff,
+// which is at most MaxCutoff. A negative x counts as 0.
+func (s *Kernels) Decay(c *Tile, cutoff float32) { s.decay(c, cutoff) }
+
+// Project sets dst[i] to Σ a[k][i] w[k]. The length of a is a multiple of 4.
+func (s *Kernels) Project(dst *Row, a []Row, w []float32) {
+	if len(a)%4 != 0 {
+		panic("simd: the panel's length is not a multiple of 4")
+	}
+	s.project(dst, &a[0], &w[:len(a)][0], len(a))
+}
+
+// AddInnerWide is AddInner in float64, with strides. For i below Side:
+//
+//	c[i·cStep][j] += Σ a[aStart + k·aStep + i] b[k·bStep][j], over k below depth.
+//
+// With aStep −1 it is a convolution.
+func (s *Kernels) AddInnerWide(c []WideRow, cStep int, a []float64, aStart, aStep int, b []WideRow, bStep, depth int) {
+	last := aStart + (depth-1)*aStep
+	_, _, _, _ = c[(Side-1)*cStep], a[min(aStart, last)], a[max(aStart, last)+Side-1], b[(depth-1)*bStep]
+	s.addInnerWide(&c[0], cStep, &a[aStart], aStep, &b[0], bStep, depth)
+}
+
+// Ceil is the number of pieces of the given size that cover n.
+func Ceil(n, size int) int { return (n + size - 1) / size }

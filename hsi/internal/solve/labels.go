@@ -1,0 +1,95 @@
+package solve
+
+// Unreached is the score below which a node gets no class.
+const Unreached = 1e-30
+
+// A LabelSet is one training set: the matrix Y.
+type LabelSet struct {
+	Classes int
+	Seeds   []Seed
+	// Start, if not empty, is a guess at the scores.
+	Start Block
+}
+
+// A Seed gives a node a class, counted from 0.
+type Seed struct{ Node, Class int }
+
+// Winner returns the class of a node's best score, the lowest in a tie, or −1
+// if the node is unreached.
+func Winner(scores []float64) int {
+	winner := 0
+	for class, score := range scores {
+		if score > scores[winner] {
+			winner = class
+		}
+	}
+	if scores[winner] < 0.999*Unreached { // less its error, so that it is surely below
+		return -1
+	}
+	return winner
+}
+
+// A batch is label sets side by side: set i has columns [bounds[i], bounds[i+1]).
+type batch struct {
+	sets   []LabelSet
+	bounds []int
+}
+
+// batches cuts sets into runs of at most cols columns, or of one set.
+func batches(sets []LabelSet, cols int) []batch {
+	var all []batch
+	for len(sets) > 0 {
+		bounds, count := []int{0}, 0
+		for count < len(sets) && (count == 0 || bounds[count]+sets[count].Classes <= cols) {
+			bounds = append(bounds, bounds[count]+sets[count].Classes)
+			count++
+		}
+		all, sets = append(all, batch{sets[:count], bounds}), sets[count:]
+	}
+	return all
+}
+
+func (b batch) cols() int { return b.bounds[len(b.sets)] }
+
+// part is one set's columns of a row.
+func (b batch) part(row []float64, set int) []float64 { return row[b.bounds[set]:b.bounds[set+1]] }
+
+// addSeeds adds weight × Y to dst.
+func (b batch) addSeeds(dst Block, weight float64) {
+	for i, set := range b.sets {
+		for _, seed := range set.Seeds {
+			dst.Row(seed.Node)[b.bounds[i]+seed.Class] += weight
+		}
+	}
+}
+
+// scores copies one set's columns out of x. It clears what rounding left below
+// zero, and makes scores equal that differ from the best by rounding alone, so
+// that a true tie goes to the lowest class.
+func (b batch) scores(x Block, set int) Block {
+	const tied = 1 - 1e-6
+	scores := NewBlock(x.Rows(), b.sets[set].Classes)
+	for node := range x.Rows() {
+		from, to := b.part(x.Row(node), set), scores.Row(node)
+		best := largest(from)
+		for class, score := range from {
+			if score >= tied*best {
+				to[class] = best
+			} else if score > 0 {
+				to[class] = score
+			}
+		}
+	}
+	return scores
+}
+
+// largest is the greatest of 0 and the values.
+func largest(values []float64) float64 {
+	best := 0.0
+	for _, value := range values {
+		if value > best {
+			best = value
+		}
+	}
+	return best
+}

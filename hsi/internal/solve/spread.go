@@ -1,0 +1,292 @@
+package solve
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"gohsi/hsi/internal/task"
+)
+
+// Tolerance is the residual, as a share of a node's best score, at which a
+// solve stops. The error is at most that times the length of the walks that
+// bring the scores: about 1/(1 − α), plus the distance to the labels.
+func Tolerance(alpha float64) float64 { return 2e-5 * (1 - alpha) }
+
+// BlocksHeld is the most blocks, each as wide as a batch, that Spread holds.
+const BlocksHeld = 8
+
+// A Job is the settings of a solve.
+type Job struct {
+	Alpha float64
+	// Iterate asks for F ← αSF + (1 − α)Y in place of a faster method.
+	Iterate bool
+	// Spare returns the bytes that the solve may take, beside the operator's own.
+	// It may first free some, if they are fewer than wanted.
+	Spare func(wanted int64) int64
+}
+
+// A system is (I − αS) x = (1 − α) Y for one batch, with its scratch space.
+type system struct {
+	batch
+	t         *task.Task
+	op        Operator
+	alpha     float64
+	tolerance float64
+	roots     []float64 // D^−½, or 0 for a node with no edge
+	progress  *meter
+
+	x, residual        Block
+	scaled, product    Block // D^−½ times a block, and W times that
+	direction, peaks   Block // of conjugate gradients
+	counted, remainder Block // the x whose remainder is known, and αS times it
+}
+
+// Spread returns the scores of each label set.
+func Spread(t *task.Task, op Operator, sets []LabelSet, job Job) ([]Block, error) {
+	s := &system{t: t, op: op, alpha: job.Alpha, tolerance: Tolerance(job.Alpha), roots: inverseRoots(op.Degrees())}
+	reduce, guess := s.conjugateGradients, true
+	if job.Iterate {
+		reduce, guess = s.iterate, false
+	}
+	s.progress = newMeter(t, len(s.roots)*len(sets))
+	const widest = 128 // wider is no faster, and falls out of the cache
+	columnBytes, cols := int64(8*BlocksHeld*len(s.roots)), batches(sets, widest)[0].cols()
+	var scores []Block
+	for _, s.batch = range batches(sets, int(min(widest, job.Spare(columnBytes*int64(cols))/columnBytes))) {
+		if err := s.start(guess); err != nil {
+			return nil, err
+		}
+		if err := s.solve(reduce); err != nil {
+			return nil, err
+		}
+		found := make([]Block, len(s.sets))
+		if err := t.Parallel(len(found), func(_, set int) { found[set] = s.scores(s.x, set) }); err != nil {
+			return nil, err
+		}
+		scores = append(scores, found...)
+		s.progress.finish(len(s.roots) * len(s.sets))
+	}
+	return scores, nil
+}
+
+func inverseRoots(degrees []float64) []float64 {
+	roots := make([]float64, len(degrees))
+	for node, degree := range degrees {
+		if degree > 0 {
+			roots[node] = 1 / math.Sqrt(degree)
+		}
+	}
+	return roots
+}
+
+// solve calls reduce, which moves the residual into x, until every node is
+// settled. If rounding may have parted the residual that reduce kept from the
+// true one, it says that it drifted.
+func (s *system) solve(reduce func() (drifted bool, err error)) error {
+	const rounds = 200
+	for range rounds {
+		drifted, err := reduce()
+		if err != nil {
+			return err
+		}
+		changed := true
+		if drifted {
+			err = s.trueResidual()
+		} else if changed, err = s.addRemainder(); err == nil && changed {
+			var open []float64
+			open, err = s.unsettled()
+			changed = floats.Sum(open) > 0
+		}
+		if err != nil {
+			return err
+		}
+		if !changed {
+			floats.Add(s.x.Values, s.residual.Values) // one more step of the iteration, for free
+			return nil
+		}
+	}
+	return s.errStalled()
+}
+
+func (s *system) errStalled() error {
+	return fmt.Errorf("the scores do not settle at α = %v; lower it, or use the closed form", s.alpha)
+}
+
+// fit gives blocks the batch's shape.
+func (s *system) fit(blocks ...*Block) {
+	for _, block := range blocks {
+		*block = block.Fit(len(s.roots), s.cols())
+	}
+}
+
+// start sets x to 0, or to the sets' guesses if they are wanted.
+func (s *system) start(guess bool) error {
+	s.fit(&s.x, &s.residual, &s.scaled)
+	s.counted, s.remainder = Block{}, Block{}
+	clear(s.x.Values)
+	guessed := false
+	for i, set := range s.sets {
+		if guess && !set.Start.Empty() {
+			guessed = true
+			for node := range s.roots {
+				copy(s.part(s.x.Row(node), i), set.Start.Row(node))
+			}
+		}
+	}
+	if guessed {
+		return s.trueResidual()
+	}
+	clear(s.residual.Values)
+	s.addSeeds(s.residual, 1-s.alpha)
+	return nil
+}
+
+// scaleRows sets dst to factor × D^−½ src.
+func (s *system) scaleRows(dst, src Block, factor float64) error {
+	return Chunks(s.t, len(s.roots), func(_, start, end int) {
+		for node := start; node < end; node++ {
+			floats.ScaleTo(dst.Row(node), factor*s.roots[node], src.Row(node))
+		}
+	})
+}
+
+// step sets dst, which may be src, to αS·src.
+func (s *system) step(dst, src Block) error {
+	if err := s.scaleRows(s.scaled, src, 1); err != nil {
+		return err
+	}
+	if err := s.op.Multiply(s.t, dst, s.scaled); err != nil {
+		return err
+	}
+	return s.scaleRows(dst, dst, s.alpha)
+}
+
+func (s *system) trueResidual() error {
+	if err := s.step(s.residual, s.x); err != nil {
+		return err
+	}
+	floats.Sub(s.residual.Values, s.x.Values)
+	if !s.remainder.Empty() {
+		floats.Add(s.residual.Values, s.remainder.Values)
+	}
+	s.addSeeds(s.residual, 1-s.alpha)
+	return nil
+}
+
+// addRemainder adds to the residual what flows along the entries that the
+// operator leaves out, from the part of x that is new since the last call.
+func (s *system) addRemainder() (changed bool, err error) {
+	truncated, ok := s.op.(Truncated)
+	if !ok {
+		return false, nil
+	}
+	fresh := s.x
+	if !s.counted.Empty() {
+		fresh = s.scaled
+		floats.SubTo(fresh.Values, s.x.Values, s.counted.Values)
+	}
+	if err := s.scaleRows(s.scaled, fresh, 1); err != nil {
+		return false, err
+	}
+	inflow, err := truncated.Remainder(s.t, s.scaled, s.allowance)
+	if err != nil || inflow.Empty() {
+		return false, err
+	}
+	if err := s.scaleRows(inflow, inflow, s.alpha); err != nil {
+		return false, err
+	}
+	floats.Add(s.residual.Values, inflow.Values)
+	if s.remainder.Empty() {
+		s.remainder = inflow
+	} else {
+		floats.Add(s.remainder.Values, inflow.Values)
+	}
+	s.fit(&s.counted)
+	copy(s.counted.Values, s.x.Values)
+	return true, nil
+}
+
+// allowance holds a node to the least of its best scores over the label sets.
+func (s *system) allowance(node int, sum []float64) float64 {
+	gain, least := s.alpha*s.roots[node], math.Inf(1)
+	for set := range s.sets {
+		best := largest(s.part(s.x.Row(node), set))
+		if sum != nil {
+			best += gain * largest(s.part(sum, set))
+		}
+		if best < least {
+			least = best
+		}
+	}
+	return s.tolerance * max(least, Unreached) / gain
+}
+
+// settled says whether a node's residual is small beside its scores.
+func (s *system) settled(scores, residual []float64) bool {
+	limit := s.tolerance * max(largest(scores), Unreached)
+	return !slices.ContainsFunc(residual, func(r float64) bool { return !(math.Abs(r) <= limit) })
+}
+
+// countOpen adds 1 to open[set] for each set in which the node is not settled.
+func (s *system) countOpen(node int, open []float64) {
+	scores, residual := s.x.Row(node), s.residual.Row(node)
+	for set := range s.sets {
+		if !s.settled(s.part(scores, set), s.part(residual, set)) {
+			open[set]++
+		}
+	}
+}
+
+// unsettled counts each set's nodes that are not settled.
+func (s *system) unsettled() ([]float64, error) {
+	return sumChunks(s.t, len(s.roots), len(s.sets), func(start, end int, open []float64) {
+		for node := start; node < end; node++ {
+			s.countOpen(node, open)
+		}
+	})
+}
+
+// done reports progress, and says whether no node is open.
+func (s *system) done(open []float64) bool {
+	count := int(floats.Sum(open))
+	s.progress.reach(len(s.roots)*len(s.sets) - count)
+	return count == 0
+}
+
+// iterate is the paper's step 11, F ← αSF + (1 − α)Y. The residual is the
+// change that the next step makes.
+func (s *system) iterate() (drifted bool, err error) {
+	for range int(min(1000/(1-s.alpha), 1e15)) {
+		if open, err := s.unsettled(); err != nil || s.done(open) {
+			return false, err
+		}
+		floats.Add(s.x.Values, s.residual.Values)
+		if err := s.step(s.residual, s.residual); err != nil {
+			return false, err
+		}
+	}
+	return false, s.errStalled()
+}
+
+// A meter turns counts of settled nodes, which may fall, into steady progress.
+type meter struct {
+	stage   *task.Stage
+	reached int // in this batch
+}
+
+func newMeter(t *task.Task, total int) *meter { return &meter{stage: t.Stage("scores", int64(total))} }
+
+// reach stays short of the end, since the batch may need another round.
+func (m *meter) reach(settled int) {
+	settled = max(settled-1, m.reached)
+	m.stage.Add(int64(settled - m.reached))
+	m.reached = settled
+}
+
+func (m *meter) finish(total int) {
+	m.stage.Add(int64(total - m.reached))
+	m.reached = 0
+}

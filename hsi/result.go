@@ -1,0 +1,114 @@
+package hsi
+
+import (
+	"fmt"
+	"slices"
+
+	"gohsi/hsi/internal/affinity"
+	"gohsi/hsi/internal/raster"
+	"gohsi/hsi/internal/solve"
+	"gohsi/hsi/internal/table"
+	"gohsi/hsi/internal/task"
+)
+
+// A Result is a classification, with the scores behind it.
+type Result struct {
+	// Labels is the class map. Pixels outside the graph have class 0.
+	Labels *Labels
+	// Unreached counts the pixels of the graph that no label reaches: their best
+	// score is below 1e-30. They have class 0 too.
+	Unreached int
+
+	train   *Labels
+	nodes   affinity.Nodes
+	classes []int
+	scores  solve.Block // nodes × classes
+	notices []string
+}
+
+func newResult(graph *Graph, train *Labels, classes []int, scores solve.Block) *Result {
+	r := &Result{train: train, nodes: graph.nodes, classes: classes, scores: scores, notices: graph.notices}
+	values := slices.Clone(train.values)
+	for node, pixel := range graph.nodes.Pixels {
+		if values[pixel] != 0 {
+			continue
+		}
+		if winner := solve.Winner(scores.Row(node)); winner >= 0 {
+			values[pixel] = classes[winner]
+		} else {
+			r.Unreached++
+		}
+	}
+	cube := graph.features.cube
+	r.Labels = train.withValues(values)
+	r.Labels.train = train
+	r.Labels.synthetic = train.synthetic || cube.synthetic
+	if cube.name != "" {
+		r.Labels.name = cube.name
+	}
+	if cube.data.Geo != nil {
+		r.Labels.meta.Geo = cube.data.Geo
+	}
+	return r
+}
+
+// noteUnreached gives each result its notices, and tells the user of the worst.
+func noteUnreached(t *task.Task, results []*Result) {
+	said, worst := t.Notices(), results[0]
+	for _, r := range results {
+		r.notices = mergeNotices(r.notices, said)
+		if r.Unreached > 0 {
+			r.notices = append(r.notices, r.unreachedNotice())
+		}
+		if r.Unreached > worst.Unreached {
+			worst = r
+		}
+	}
+	if worst.Unreached > 0 {
+		t.Noticef("%s", worst.unreachedNotice())
+	}
+}
+
+func (r *Result) unreachedNotice() string {
+	return fmt.Sprintf("%s of %s pixels are unreached, and get class 0: no label gives them a score above %g; raise σ² or α, or label pixels nearer to them",
+		table.Thousands(r.Unreached), table.Thousands(len(r.nodes.Pixels)), solve.Unreached)
+}
+
+// Classes returns the classes of the training labels, in rising order.
+func (r *Result) Classes() []int { return slices.Clone(r.classes) }
+
+// Notices returns what the steps that led to the result had to say.
+func (r *Result) Notices() []string { return slices.Clone(r.notices) }
+
+// Scores returns F, with a band for each of [Result.Classes]. Pixels outside
+// the graph score 0.
+func (r *Result) Scores() *Cube {
+	bands := len(r.classes)
+	values := make(raster.Slice[float64], r.nodes.Rows*r.nodes.Cols*bands)
+	for node, pixel := range r.nodes.Pixels {
+		copy(values[pixel*bands:], r.scores.Row(node))
+	}
+	data := &raster.Raster{Rows: r.nodes.Rows, Cols: r.nodes.Cols, Bands: bands, Values: values}
+	data.Geo = r.Labels.meta.Geo
+	for _, class := range r.classes {
+		data.BandNames = append(data.BandNames, r.Labels.Name(class))
+	}
+	return &Cube{origin: r.Labels.origin, data: data}
+}
+
+// scoresFor returns the scores with a column for each of the given classes,
+// and an empty block if r is nil.
+func (r *Result) scoresFor(classes []int) solve.Block {
+	if r == nil {
+		return solve.Block{}
+	}
+	scores := solve.NewBlock(r.scores.Rows(), len(classes))
+	for to, class := range classes {
+		if from, ok := slices.BinarySearch(r.classes, class); ok {
+			for node := range scores.Rows() {
+				scores.Row(node)[to] = r.scores.Row(node)[from]
+			}
+		}
+	}
+	return scores
+}
