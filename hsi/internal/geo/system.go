@@ -160,3 +160,9 @@ func (s System) String() string {
 	}
 	return "an unnamed coordinate system"
 }
+
+// SameDatum reports whether WKT names the datum of a known EPSG code.
+func SameDatum(wkt string, epsg int) bool {
+	datum, _, _, ok := Known(epsg)
+	return ok && strings.Contains(wkt, datum.esriName)
+}

@@ -65,8 +65,8 @@ func (m *Meta) SetWavelengths(centres, widths []float64, unit string) {
 	if len(centres) == 0 || !(slices.Min(centres) >= 0) || slices.Max(centres) == 0 {
 		return
 	}
-	unit = strings.TrimSuffix(strings.ToLower(strings.TrimSpace(unit)), "s")
-	factor, known := nanometresPer[strings.Replace(unit, "metre", "meter", 1)]
+	unit = plainUnit(unit)
+	factor, known := nanometresPer[unit]
 	switch {
 	case unit == "index":
 		return
@@ -80,6 +80,13 @@ func (m *Meta) SetWavelengths(centres, widths []float64, unit string) {
 	}
 	scale := func(value float64) float64 { return value * factor }
 	m.Wavelengths, m.Widths = convert(centres, scale), convert(widths, scale)
+}
+
+// IsLength reports whether unit is one that wavelengths are given in.
+func IsLength(unit string) bool { return nanometresPer[plainUnit(unit)] != 0 }
+
+func plainUnit(unit string) string {
+	return strings.Replace(strings.TrimSuffix(strings.ToLower(strings.TrimSpace(unit)), "s"), "metre", "meter", 1)
 }
 
 var nanometresPer = map[string]float64{

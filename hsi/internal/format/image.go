@@ -1,0 +1,65 @@
+package format
+
+import (
+	"fmt"
+
+	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/memory"
+	"gohsi/hsi/internal/raster"
+)
+
+// An Image is an array whose axes are known, and whose values are not yet read.
+type Image struct {
+	Rows, Cols, Bands int
+	*array.Array
+
+	source *Source
+	axes   array.Axes
+	folded bool // axes.Row runs over all the pixels, down each column in turn
+}
+
+// Real scenes shrink tenfold at best. What would unpack to more than
+// expansionFloor and maxExpansion times its file is a bomb, or holes.
+const (
+	expansionFloor = 512 << 20
+	maxExpansion   = 500
+)
+
+// Load reads a window, which must lie inside the image and hold something.
+func (im *Image) Load(window array.Window) (*raster.Raster, error) {
+	rows, cols, bands := window.Bottom-window.Top, window.Right-window.Left, len(window.Bands)
+	size, stored := array.Product(rows, cols, bands, im.Type.Size()), im.source.File.Size
+	if size > expansionFloor && size/maxExpansion > stored {
+		return nil, fmt.Errorf("its %s bytes would unpack to %s (%d × %d × %d values), and the limit is %d times a file's size; if the file is sound, load it a window at a time",
+			array.Thousands(stored), memory.Format(size), rows, cols, bands, maxExpansion)
+	}
+	if !im.folded {
+		return array.Load(im.source.Task, im.Array, im.axes, window)
+	}
+	if err := memory.Require("rearranging the pixels", 2*size); err != nil {
+		return nil, err
+	}
+	pixels := array.Window{Top: window.Left * im.Rows, Bottom: window.Right * im.Rows, Right: 1, Bands: window.Bands}
+	list, err := array.Load(im.source.Task, im.Array, im.axes, pixels)
+	if err != nil {
+		return nil, err
+	}
+	shape := []int{im.Rows, cols, bands}
+	columns := &array.Array{Shape: shape, Element: array.Element{Type: list.Values.Type()}, Read: func(s *array.Sink) error {
+		s.Put([]int{0, 0, 0}, shape, array.Strides(shape, []int{1, 0, 2}), list.Values.Bytes())
+		return nil
+	}}
+	r, err := array.Load(nil, columns, array.Axes{Row: 0, Col: 1, Band: 2},
+		array.Window{Top: window.Top, Bottom: window.Bottom, Right: cols, Bands: array.RowMajor(bands)})
+	if err != nil {
+		return nil, err
+	}
+	r.Meta = list.Meta
+	r.Geo = im.Meta.Geo.Crop(window.Top, window.Left)
+	return r, nil
+}
+
+// Whole is the window of everything.
+func (im *Image) Whole() array.Window {
+	return array.Window{Bottom: im.Rows, Right: im.Cols, Bands: array.RowMajor(im.Bands)}
+}

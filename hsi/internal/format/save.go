@@ -1,0 +1,78 @@
+package format
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+
+	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/format/envi"
+	"gohsi/hsi/internal/format/mat"
+	"gohsi/hsi/internal/format/npy"
+	"gohsi/hsi/internal/format/png"
+	"gohsi/hsi/internal/raster"
+	"gohsi/hsi/internal/task"
+	"gohsi/internal/atomicfile"
+	"gohsi/internal/output"
+)
+
+// SaveCube writes a raster's stored values, and what the format can hold of
+// its metadata.
+func SaveCube(t *task.Task, target output.Target, r *raster.Raster) error {
+	return save(t, target, r, "cube", []int{r.Rows, r.Cols, r.Bands})
+}
+
+// SaveMap writes classes, in the narrowest type that holds them.
+func SaveMap(t *task.Task, target output.Target, rows, cols int, classes []int, legend raster.Meta) error {
+	r := &raster.Raster{Rows: rows, Cols: cols, Bands: 1, Values: raster.FromInts(classes)}
+	r.Geo, r.ClassNames, r.ClassColors = legend.Geo, legend.ClassNames, maps.Clone(legend.ClassColors)
+	// Other software should show the colours of this package's figures. MATLAB
+	// would not use them, and a file of one variable is the easiest to load.
+	if target.Format != output.MATLAB {
+		present := map[int]bool{0: true}
+		for _, class := range classes {
+			present[class] = true
+		}
+		for class := range present {
+			r.SetClassColor(class, r.ClassColor(class))
+		}
+	}
+	return save(t, target, r, "labels", []int{rows, cols})
+}
+
+func save(t *task.Task, target output.Target, r *raster.Raster, name string, shape []int) error {
+	switch target.Format {
+	case output.ENVI:
+		return envi.Save(t, target.Path, r)
+	case output.PNG:
+		return png.Save(t, target.Path, r)
+	case output.MATLAB:
+		if err := checkNothingLost(target); err != nil {
+			return err
+		}
+		return atomicfile.Write(target.Path, func(w io.Writer) error {
+			return mat.Write(t, w, cmp.Or(target.Variable, name), r, companions(&r.Meta))
+		})
+	}
+	return atomicfile.Write(target.Path, func(w io.Writer) error { return npy.Write(t, w, r, shape) })
+}
+
+// checkNothingLost refuses "scene.mat#map" when that looks like adding a
+// variable to a file, because the whole file would be replaced.
+func checkNothingLost(target output.Target) error {
+	if target.Variable == "" {
+		return nil
+	}
+	var others []*array.Array
+	if old, err := Open(nil, target.Path); err == nil {
+		defer old.Close()
+		if old.File != nil {
+			others = old.filter(func(a *array.Array) bool { return a.Name != target.Variable && !isCompanion(a) && a.Text == nil })
+		}
+	}
+	if len(others) > 0 {
+		return fmt.Errorf("the file also holds %s, which would be lost, because a file is always written whole; give a new name", listing(others))
+	}
+	return nil
+}

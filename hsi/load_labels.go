@@ -1,0 +1,127 @@
+package hsi
+
+import (
+	"fmt"
+
+	"gohsi/hsi/internal/format"
+	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/geo"
+	"gohsi/hsi/internal/raster"
+	"gohsi/hsi/internal/task"
+)
+
+// ForCube tells [LoadLabels] and [LoadMask] which cube the labels belong to. A
+// CSV of points needs it, for its shape and map coordinates. For other files it
+// checks the shape, gives a notice if they lie elsewhere on the ground, and
+// lends the cube's georeferencing to labels that have none.
+func ForCube(cube *Cube) LoadOption { return setter(func(s *settings) { s.forCube = &cube }) }
+
+// MatchClasses numbers the class names of a CSV, or the colours of a picture,
+// as other does, so that training labels and ground truth agree. Without it,
+// they are numbered from 1 in alphabetical order.
+func MatchClasses(other *Labels) LoadOption { return setter(func(s *settings) { s.matching = other }) }
+
+// LoadLabels reads a class map from any file that [LoadCube] reads, from an
+// indexed, grey or colour PNG, or from a CSV of points (see [ForCube]). It keeps
+// the file's class numbers, names and colours; no-data and NaN become 0. If the
+// file holds several maps, name one: "scene.mat#gt".
+func LoadLabels(path string, options ...LoadOption) (_ *Labels, err error) {
+	defer wrap(&err, "load "+path)
+	return configure(options).loadLabels(path, false)
+}
+
+// LoadMask is [LoadLabels] for a map of any real values: it gives class 1 to
+// the pixels that are neither 0 nor no-data.
+func LoadMask(path string, options ...LoadOption) (_ *Labels, err error) {
+	defer wrap(&err, "load "+path)
+	return configure(options).loadLabels(path, true)
+}
+
+func (s *settings) loadLabels(path string, asMask bool) (*Labels, error) {
+	source, err := format.Open(s.start(), path)
+	if err != nil {
+		return nil, err
+	}
+	defer source.Close()
+	return s.labelsFrom(source, asMask)
+}
+
+func (s *loadSettings) labelsFrom(source *format.Source, asMask bool) (*Labels, error) {
+	cube, err := s.cube()
+	if err != nil {
+		return nil, err
+	}
+	labels, err := s.readMap(source, cube, asMask)
+	if err != nil {
+		return nil, err
+	}
+	labels.origin = originOf(source)
+	noticeSuspects(source.Task, labels)
+	if cube == nil {
+		return labels, nil
+	}
+	if err := checkSameShape("the labels are", labels, "the cube is", cube); err != nil {
+		return nil, err
+	}
+	if how := geo.Mismatch(labels.meta.Geo, cube.data.Geo, labels.rows, labels.cols); how != "" {
+		source.Task.Noticef("%s and the cube are georeferenced to different places (%s), but are matched pixel by pixel; check that they belong together", labels.name, how)
+	}
+	if labels.meta.Geo == nil {
+		labels.meta.Geo = cube.data.Geo
+	}
+	return labels, nil
+}
+
+func (s *loadSettings) readMap(source *format.Source, cube *Cube, asMask bool) (*Labels, error) {
+	want := format.Want{Map: true, BandAxis: s.bandAxis}
+	if cube != nil && s.crop == nil {
+		want.Rows, want.Cols = cube.Rows(), cube.Cols()
+	}
+	image, err := source.Choose(want)
+	if err != nil {
+		return nil, err
+	}
+	bands, err := chooseBands(s.bandChoices, image.Bands, image.Meta.Wavelengths)
+	if err != nil {
+		return nil, err
+	}
+	if len(bands) > 1 && (len(bands) < image.Bands || !image.IsPicture()) {
+		return nil, fmt.Errorf("it is %s, but a label map has one band; is it the cube?", array.ShapeText([]int{image.Rows, image.Cols, len(bands)}))
+	}
+	data, err := s.loadWindow(image, bands)
+	if err != nil {
+		return nil, err
+	}
+	labels := &Labels{rows: data.Rows, cols: data.Cols}
+	if asMask {
+		labels.values, labels.meta.Geo = format.NonZero(data), data.Geo
+		return labels, nil
+	}
+	labels.values, labels.meta, err = format.Classes(source.Task, data, s.knownClasses())
+	return labels, err
+}
+
+// knownClasses is the legend that [MatchClasses] gave, with a colour for every
+// class that occurs, or nil.
+func (s *loadSettings) knownClasses() *raster.Meta {
+	if s.matching == nil {
+		return nil
+	}
+	known := &raster.Meta{ClassNames: s.matching.meta.ClassNames}
+	for _, class := range append(s.matching.Classes(), s.matching.meta.Legend()...) {
+		known.SetClassColor(class, s.matching.meta.ClassColor(class))
+	}
+	return known
+}
+
+// noticeSuspects points out numbers that other software uses for "no label".
+func noticeSuspects(t *task.Task, labels *Labels) {
+	counts := labels.Counts()
+	for _, class := range []int{-1, -9999, -32768, 255, 65535} {
+		alone := class < 0 || counts[class-1] == 0 && len(counts) > 1
+		if counts[class] > 0 && alone && labels.meta.ClassNames[class] == "" {
+			t.Noticef("%s: %d counts as a class (%d pixels), because only 0 means no label; if it is none, keep the other %d classes with Keep, or mark it as no-data in the file",
+				labels.name, class, counts[class], len(counts)-1)
+		}
+	}
+}

@@ -1,0 +1,87 @@
+package hsi
+
+import (
+	"gohsi/hsi/internal/format"
+	"gohsi/internal/output"
+)
+
+// SaveCube writes a cube, or scores, in the format that the name's extension
+// asks for: .tif (GeoTIFF), .hdr (ENVI), .mat or .npy. All but .npy keep the
+// stored values with their gains and no-data value, the wavelengths and the
+// georeferencing. A .npy file has no place for those, so it gets the measured
+// values, as rows × columns × bands with NaN for no-data.
+//
+// If the write fails or is killed, a file that was there stays whole.
+func SaveCube(path string, cube *Cube, options ...CallOption) (err error) {
+	defer wrap(&err, "save "+path)
+	if cube == nil || cube.data == nil {
+		return errNil("the cube")
+	}
+	target, err := output.Cube(path)
+	if err != nil {
+		return err
+	}
+	data := cube.data
+	if target.Format == output.NumPy {
+		data = data.Measured()
+	}
+	return format.SaveCube(configure(options).start(), target, data)
+}
+
+// SaveLabels writes a class map in the format that the name's extension asks
+// for: .tif (GeoTIFF), .hdr (ENVI classification), .mat, .npy, .png (one pixel
+// for each pixel) or .csv (a row for each labelled pixel). Every one keeps the
+// class numbers; all but .npy and .csv keep names, colours and georeferencing.
+//
+// If the write fails or is killed, a file that was there stays whole.
+func SaveLabels(path string, labels *Labels, options ...CallOption) (err error) {
+	defer wrap(&err, "save "+path)
+	if labels == nil || labels.values == nil {
+		return errNil("the map")
+	}
+	target, err := output.Map(path)
+	if err != nil {
+		return err
+	}
+	return format.SaveMap(configure(options).start(), target, labels.rows, labels.cols, labels.values, labels.meta)
+}
+
+// Convert rewrites a file in the format that out's extension asks for, as
+// [SaveCube] does, but always with the stored values: nothing is scaled, masked
+// or dropped, unless an option says so. If either file is a CSV, or out is a
+// PNG, it is [LoadLabels] and then [SaveLabels].
+func Convert(in, out string, options ...LoadOption) (err error) {
+	s := configure(options)
+	t := s.start()
+	target, err := output.Map(out)
+	if err == nil {
+		err = target.Check()
+	}
+	if wrap(&err, "save "+out); err != nil {
+		return err
+	}
+	step := "load " + in
+	defer func() { wrap(&err, step) }()
+	source, err := format.Open(t, in)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	if source.File == nil || target.Format == output.PNG || target.Format == output.CSV {
+		labels, err := s.labelsFrom(source, false)
+		if err != nil {
+			return err
+		}
+		step = "save " + out
+		return format.SaveMap(t, target, labels.rows, labels.cols, labels.values, labels.meta)
+	}
+	data, err := s.loadRaster(source)
+	if err != nil {
+		return err
+	}
+	if target.Format == output.NumPy && (data.NoData != nil || data.Gains != nil) {
+		t.Noticef("%s gets the stored values; a .npy file has no place for the no-data value or the gains that go with them", out)
+	}
+	step = "save " + out
+	return format.SaveCube(t, target, data)
+}
