@@ -11,6 +11,7 @@ import (
 // the option types below keep the rest from being passed to it.
 type settings struct {
 	callSettings
+	loadSettings
 	featureSettings
 	graphSettings
 	propagateSettings

@@ -27,6 +27,8 @@ func newRootCommand() *cobra.Command {
 	root.SetVersionTemplate("gohsi-kernel {{.Version}}\n")
 	root.AddCommand(
 		// One command a line.
+		newInfoCommand(),
+		newConvertCommand(),
 		newInstallCommand(),
 		newUninstallCommand(),
 		newServeCommand(),

@@ -129,7 +129,10 @@ func numberColors(colors []color.RGBA, known, legend *raster.Meta) (_ map[color.
 		}
 		return numbers, "grey levels are taken as class numbers"
 	}
-	if !matched && all(func(c color.RGBA) bool { _, ok := defaults[c]; return ok && (c != white || !slices.Contains(colors, black)) }) {
+	if !matched && all(func(c color.RGBA) bool {
+		_, ok := defaults[c]
+		return ok && (c != white || !slices.Contains(colors, black))
+	}) {
 		return defaults, "colours are the default ones of these classes"
 	}
 	background := white

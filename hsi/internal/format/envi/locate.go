@@ -81,7 +81,10 @@ func findData(header string, others ...string) []string {
 	for _, prefer := range []func(path string) bool{
 		func(path string) bool { return strings.HasPrefix(filepath.Base(path), base) },
 		func(path string) bool { own := FindHeader(path); return own == "" || sameFile(own, header) },
-		func(path string) bool { end, _ := ending(filepath.Base(path)); return slices.Contains(dataExtensions, end) },
+		func(path string) bool {
+			end, _ := ending(filepath.Base(path))
+			return slices.Contains(dataExtensions, end)
+		},
 		func(path string) bool { return extension(path) != ".gz" },
 	} {
 		if slices.ContainsFunc(found, prefer) {

@@ -101,7 +101,9 @@ func namedSystem(own *geo.ENVIProjection) geo.System {
 func findDatum(words []string) (geo.Datum, bool) {
 	squeeze := strings.NewReplacer("-", "", " ", "", "_", "")
 	for _, datum := range geo.Datums {
-		if slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(squeeze.Replace(word), squeeze.Replace(datum.ENVIName)) }) {
+		if slices.ContainsFunc(words, func(word string) bool {
+			return strings.EqualFold(squeeze.Replace(word), squeeze.Replace(datum.ENVIName))
+		}) {
 			return datum, true
 		}
 	}
