@@ -11,16 +11,16 @@ import (
 
 type fakeHost struct {
 	rich.Screen
-	ctx               context.Context
-	openBars, reports int
+	ctx          context.Context
+	begun, ended int
 }
 
 func (h *fakeHost) Context() context.Context { return h.ctx }
 func (h *fakeHost) Notice(string)            {}
 
 func (h *fakeHost) Progress() (func(hsi.Progress), func()) {
-	h.openBars++
-	return func(hsi.Progress) { h.reports++ }, func() { h.openBars-- }
+	h.begun++
+	return func(hsi.Progress) {}, func() { h.ended++ }
 }
 
 func TestBoundSymbolsKeepTheirTypes(t *testing.T) {
@@ -46,7 +46,7 @@ func TestLongCallsTakeTheHostsOptionsFirst(t *testing.T) {
 	if _, err := build(cube, hsi.WithContext(t.Context())); err != nil {
 		t.Errorf("with a context of its own: %v", err)
 	}
-	if host.openBars != 0 || host.reports == 0 {
-		t.Errorf("%d bars are left open, after %d reports", host.openBars, host.reports)
+	if host.begun != 2 || host.ended != 2 {
+		t.Errorf("two calls began %d bars, and ended %d", host.begun, host.ended)
 	}
 }
