@@ -2,11 +2,13 @@ package hsi
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"gohsi/hsi/internal/format"
 	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/format/points"
 	"gohsi/hsi/internal/format/text"
 	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/raster"
@@ -42,8 +44,8 @@ func (c *Contents) HTML() string {
 
 // Inspect says what a file holds: its arrays, and the shape, type, wavelengths
 // and georeferencing of the cube or label map among them. It reads no cube's
-// values, so it is quick on a file of any size. Of the options it heeds
-// [BandAxis], and [ForCube] for a CSV.
+// values, so it is quick on a file of any size. Of the options that choose
+// what to load, it heeds only [BandAxis].
 func Inspect(path string, options ...LoadOption) (_ *Contents, err error) {
 	defer wrap(&err, "load "+path)
 	s := configure(options)
@@ -53,7 +55,7 @@ func Inspect(path string, options ...LoadOption) (_ *Contents, err error) {
 	}
 	defer source.Close()
 	if source.File == nil {
-		return nil, fmt.Errorf("it is text")
+		return inspectPoints(source)
 	}
 	if source.Variable != "" {
 		if _, err := source.Named(source.Variable); err != nil {
@@ -75,6 +77,20 @@ func Inspect(path string, options ...LoadOption) (_ *Contents, err error) {
 			return nil, err
 		}
 	}
+	return c, nil
+}
+
+func inspectPoints(source *format.Source) (*Contents, error) {
+	list, err := points.Read(source.Input, points.Options{NoneOkay: true})
+	if err != nil {
+		return nil, err
+	}
+	counts := map[int]int{}
+	for _, point := range list.Points {
+		counts[point.Class]++
+	}
+	c := &Contents{tables: []*table.Table{table.Facts(source.Name(), "Format", "table of points", "Coordinates", list.Coordinates.String())}}
+	c.addClasses(counts, list.Names, "Points")
 	return c, nil
 }
 
@@ -109,27 +125,26 @@ func (c *Contents) addImage(source *format.Source, image *format.Image) error {
 	}
 	// A band of fractions, or of very many values, is a picture and not a map.
 	if values, legend, err := format.Classes(nil, data, nil); err == nil {
-		c.addClasses(&Labels{rows: data.Rows, cols: data.Cols, values: values, meta: legend})
+		labels := &Labels{values: values}
+		c.addClasses(labels.Counts(), legend.ClassNames, "Pixels")
 	}
 	return nil
 }
 
-func (c *Contents) addClasses(labels *Labels) {
-	counts := labels.Counts()
+func (c *Contents) addClasses(counts map[int]int, names map[int]string, counted string) {
 	if len(counts) == 0 || len(counts) > maxInspectedClasses {
 		return
 	}
-	t := &table.Table{
-		Caption: fmt.Sprintf("As labels: %d classes on %s of %s pixels", len(counts), table.Thousands(labels.Count()), table.Thousands(len(labels.values))),
-		Header:  []string{"Class", "Pixels", "Name"},
-	}
-	if len(labels.meta.ClassNames) == 0 {
+	t, total := &table.Table{Header: []string{"Class", counted, "Name"}}, 0
+	if len(names) == 0 {
 		t.Header = t.Header[:2]
 	}
-	for _, class := range labels.Classes() {
+	for _, class := range slices.Sorted(maps.Keys(counts)) {
 		number := fmt.Sprint(class)
-		t.Add([]table.Cell{{Text: number, Exact: number}, table.Int(counts[class]), table.Text(labels.meta.ClassNames[class])}[:len(t.Header)]...)
+		t.Add([]table.Cell{{Text: number, Exact: number}, table.Int(counts[class]), table.Text(names[class])}[:len(t.Header)]...)
+		total += counts[class]
 	}
+	t.Caption = fmt.Sprintf("As labels: %s %s in %d classes", table.Thousands(total), strings.ToLower(counted), len(counts))
 	c.tables = append(c.tables, t)
 }
 

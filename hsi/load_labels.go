@@ -1,10 +1,12 @@
 package hsi
 
 import (
+	"errors"
 	"fmt"
 
 	"gohsi/hsi/internal/format"
 	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/format/points"
 	"gohsi/hsi/internal/geo"
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/task"
@@ -51,7 +53,11 @@ func (s *loadSettings) labelsFrom(source *format.Source, asMask bool) (*Labels, 
 	if err != nil {
 		return nil, err
 	}
-	labels, err := s.readMap(source, cube, asMask)
+	read := s.readMap
+	if source.File == nil {
+		read = s.readPoints
+	}
+	labels, err := read(source, cube, asMask)
 	if err != nil {
 		return nil, err
 	}
@@ -99,6 +105,30 @@ func (s *loadSettings) readMap(source *format.Source, cube *Cube, asMask bool) (
 	}
 	labels.values, labels.meta, err = format.Classes(source.Task, data, s.knownClasses())
 	return labels, err
+}
+
+func (s *loadSettings) readPoints(source *format.Source, cube *Cube, asMask bool) (*Labels, error) {
+	list, err := points.Read(source.Input, points.Options{Known: s.knownClasses(), NoneOkay: asMask})
+	if err != nil {
+		return nil, err
+	}
+	if cube == nil {
+		return nil, errors.New("a table of points has no shape of its own; give the cube that it belongs to, with hsi.ForCube(cube) or convert's --like")
+	}
+	grid := points.Grid{Rows: cube.Rows(), Cols: cube.Cols(), Geo: cube.data.Geo}
+	if s.crop != nil {
+		grid.Cropped, grid.Top, grid.Left = true, s.crop.Top, s.crop.Left
+	}
+	labels := &Labels{rows: grid.Rows, cols: grid.Cols}
+	if labels.values, err = list.Place(grid); err != nil {
+		return nil, err
+	}
+	if asMask {
+		labels.values = format.NonZero(&raster.Raster{Rows: grid.Rows, Cols: grid.Cols, Bands: 1, Values: raster.FromInts(labels.values)})
+	} else {
+		labels.meta.ClassNames = list.Names
+	}
+	return labels, nil
 }
 
 // knownClasses is the legend that [MatchClasses] gave, with a colour for every

@@ -22,7 +22,7 @@ func SaveCube(path string, cube *Cube, options ...CallOption) (err error) {
 		return err
 	}
 	data := cube.data
-	if target.Format == output.NumPy {
+	if target.Format == output.NumPy || data.Masked != nil {
 		data = data.Measured()
 	}
 	return format.SaveCube(configure(options).start(), target, data)
@@ -79,7 +79,9 @@ func Convert(in, out string, options ...LoadOption) (err error) {
 	if err != nil {
 		return err
 	}
-	if target.Format == output.NumPy && (data.NoData != nil || data.Gains != nil) {
+	if data.Masked != nil {
+		t.Noticef("%s gets the stored values, without the mask that says which pixels have no data", out)
+	} else if target.Format == output.NumPy && !data.StoresMeasured() {
 		t.Noticef("%s gets the stored values; a .npy file has no place for the no-data value or the gains that go with them", out)
 	}
 	step = "save " + out

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/raster"
 )
 
 // layOut tells an array's axes apart, and gathers what the file says of it.
@@ -33,6 +34,8 @@ func (s *Source) layOut(a *array.Array, want Want) (*Image, error) {
 	}
 	if a.Axes == nil {
 		s.gather(im)
+	} else if im.axes != *a.Axes {
+		im.Meta = raster.Meta{NoData: a.Meta.NoData} // the rest was said of other axes
 	}
 	return im, nil
 }
@@ -66,7 +69,10 @@ func (s *Source) folding(a *array.Array) *fold {
 }
 
 func (s *Source) axes(a *array.Array, want Want) (array.Axes, error) {
-	if a.Axes != nil {
+	if a.Axes != nil && (!a.Custom || want.BandAxis == nil) {
+		if a.Custom {
+			s.Task.Noticef("the %d pages of %s are taken as its bands; if they are rows, give the band axis: %s", a.Side(a.Axes.Band), s.Name(), howToGiveAxis)
+		}
 		return *a.Axes, nil
 	}
 	axes := array.RowMajor(len(a.Shape))
@@ -95,6 +101,8 @@ var (
 	rowName  = regexp.MustCompile(`(?i)^(n_?|num_?|number_of_)?(y|ydim|rows?|lines?|lat|latitude|northing|height|downtrack|along_?track|scans?)$`)
 	colName  = regexp.MustCompile(`(?i)^(n_?|num_?|number_of_)?(x|xdim|cols?|columns?|samples?|lon|longitude|easting|width|a?cross_?track|pixels_per_line)$`)
 )
+
+const howToGiveAxis = "hsi.BandAxis(n) or --band-axis n, counting from 0"
 
 // bandAxis picks one of three axes, by the first evidence that points to just one.
 func (s *Source) bandAxis(a *array.Array, axes []int, want Want) (int, error) {
@@ -135,13 +143,12 @@ func (s *Source) bandAxis(a *array.Array, axes []int, want Want) (int, error) {
 			return axis, nil
 		}
 	}
-	const ask = "hsi.BandAxis(n) or --band-axis n, counting from 0"
 	if axis, ok := only(func(axis int) bool { return a.Shape[others(axis)[0]] == a.Shape[others(axis)[1]] }); ok {
 		s.Task.Noticef("the file does not say which axis of %s (%s) is the band axis, so it is taken to be a square image of %d bands; if it is not, give %s",
-			subject(a), array.ShapeText(a.Shape), a.Shape[axis], ask)
+			subject(a), array.ShapeText(a.Shape), a.Shape[axis], howToGiveAxis)
 		return axis, nil
 	}
-	return 0, fmt.Errorf("%s is %s, and the file does not say which is the band axis; give it with %s", subject(a), array.ShapeText(a.Shape), ask)
+	return 0, fmt.Errorf("%s is %s, and the file does not say which is the band axis; give it with %s", subject(a), array.ShapeText(a.Shape), howToGiveAxis)
 }
 
 // hasMap reports whether the file holds labels, latitudes or the like of that shape.

@@ -20,7 +20,7 @@ type Want struct {
 // Choose returns the array that the path names, or else the only one that fits.
 func (s *Source) Choose(want Want) (*Image, error) {
 	if s.File == nil {
-		return nil, errors.New("it is text, which can hold only a table of labelled points; give the cube that they belong to (hsi.LoadLabels with hsi.ForCube, or convert with --like)")
+		return nil, errors.New("it is text and not an ENVI header; a table of points can be labels, but not a cube")
 	}
 	a, err := s.find(want)
 	switch {

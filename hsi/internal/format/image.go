@@ -2,6 +2,9 @@ package format
 
 import (
 	"fmt"
+	"image/color"
+	"maps"
+	"slices"
 
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/memory"
@@ -33,12 +36,65 @@ func (im *Image) Load(window array.Window) (*raster.Raster, error) {
 		return nil, fmt.Errorf("its %s bytes would unpack to %s (%d × %d × %d values), and the limit is %d times a file's size; if the file is sound, load it a window at a time",
 			array.Thousands(stored), memory.Format(size), rows, cols, bands, maxExpansion)
 	}
-	if !im.folded {
-		return array.Load(im.source.Task, im.Array, im.axes, window)
+	if im.folded {
+		return im.loadFolded(window)
 	}
-	if err := memory.Require("rearranging the pixels", 2*size); err != nil {
+	r, err := array.Load(im.source.Task, im.Array, im.axes, window)
+	if err != nil {
 		return nil, err
 	}
+	dropUnusedColors(r)
+	return r, im.applyMask(r, window)
+}
+
+// dropUnusedColors forgets the black that fills the rest of a palette.
+func dropUnusedColors(r *raster.Raster) {
+	if r.ClassColors == nil {
+		return
+	}
+	used := map[int]bool{0: true}
+	for i := range r.Values.Len() {
+		if class, _ := r.Values.Int(i); i == 0 || r.Values.Float(i-1) != float64(class) {
+			used[class] = true
+		}
+	}
+	r.ClassColors = maps.Clone(r.ClassColors)
+	maps.DeleteFunc(r.ClassColors, func(class int, c color.RGBA) bool { return c == black && !used[class] && r.ClassNames[class] == "" })
+}
+
+func (im *Image) applyMask(r *raster.Raster, window array.Window) error {
+	if im.Mask == nil {
+		return nil
+	}
+	place, isLoaded := slices.BinarySearch(window.Bands, im.MaskBand)
+	window.Bands = []int{im.MaskBand}
+	mask, err := array.Load(im.source.Task.Quiet(), im.Mask, *im.Mask.Axes, window)
+	if err != nil {
+		return err
+	}
+	masked, opaque := make([]uint8, r.Rows*r.Cols), 0.0
+	for pixel := range masked {
+		switch value := mask.At(pixel, 0); {
+		case value == 0:
+			masked[pixel] = 1
+		case opaque != 0 && value != opaque:
+			return nil // a measured band that its writer called alpha
+		default:
+			opaque = value
+		}
+	}
+	if slices.Contains(masked, 1) {
+		r.Masked = masked
+	}
+	if isAlpha := im.Mask.Mask != nil; isAlpha && isLoaded {
+		r.BadBands = append(slices.Clone(r.BadBands), make([]bool, r.Bands-len(r.BadBands))...)
+		r.BadBands[place] = true
+	}
+	return nil
+}
+
+func (im *Image) loadFolded(window array.Window) (*raster.Raster, error) {
+	cols, bands := window.Right-window.Left, len(window.Bands)
 	pixels := array.Window{Top: window.Left * im.Rows, Bottom: window.Right * im.Rows, Right: 1, Bands: window.Bands}
 	list, err := array.Load(im.source.Task, im.Array, im.axes, pixels)
 	if err != nil {

@@ -18,9 +18,11 @@ import (
 
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/envi"
+	"gohsi/hsi/internal/format/erdas"
 	"gohsi/hsi/internal/format/mat"
 	"gohsi/hsi/internal/format/npy"
 	"gohsi/hsi/internal/format/png"
+	"gohsi/hsi/internal/format/tiff"
 	"gohsi/hsi/internal/task"
 )
 
@@ -84,6 +86,10 @@ func byMagic(in *array.Input, head []byte) reader {
 		return npy.OpenArchive
 	case strings.HasPrefix(start, png.Magic):
 		return png.Open
+	case tiff.Is(head):
+		return tiff.Open
+	case erdas.Is(head):
+		return erdas.Open
 	case mat.IsV5(head), strings.HasPrefix(start, "MATLAB 5.0"):
 		return mat.Open
 	}

@@ -11,6 +11,8 @@ import (
 	"gohsi/hsi/internal/format/mat"
 	"gohsi/hsi/internal/format/npy"
 	"gohsi/hsi/internal/format/png"
+	"gohsi/hsi/internal/format/points"
+	"gohsi/hsi/internal/format/tiff"
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/task"
 	"gohsi/internal/atomicfile"
@@ -38,6 +40,9 @@ func SaveMap(t *task.Task, target output.Target, rows, cols int, classes []int, 
 			r.SetClassColor(class, r.ClassColor(class))
 		}
 	}
+	if target.Format == output.GeoTIFF {
+		r.SetNoData(0, r.Values.Type()) // so that a GIS shows what is under unlabelled pixels
+	}
 	return save(t, target, r, "labels", []int{rows, cols})
 }
 
@@ -45,6 +50,10 @@ func save(t *task.Task, target output.Target, r *raster.Raster, name string, sha
 	switch target.Format {
 	case output.ENVI:
 		return envi.Save(t, target.Path, r)
+	case output.GeoTIFF:
+		return tiff.Save(t, target.Path, r)
+	case output.CSV:
+		return atomicfile.Write(target.Path, func(w io.Writer) error { return points.Write(t, w, r) })
 	case output.PNG:
 		return png.Save(t, target.Path, r)
 	case output.MATLAB:

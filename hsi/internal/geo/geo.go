@@ -1,5 +1,5 @@
 // Package geo says where an image lies on the ground, and carries that from one
-// file format to another. It never reprojects.
+// file format to another. It never resamples.
 package geo
 
 import (

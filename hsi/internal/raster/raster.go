@@ -9,6 +9,7 @@ import "math"
 type Raster struct {
 	Rows, Cols, Bands int
 	Values            Values
+	Masked            []uint8 // nil, or 1 for each pixel that has no data whatever its values
 	Meta
 }
 
@@ -17,6 +18,11 @@ type Raster struct {
 func (r *Raster) Pixel(pixel int, dst []float64) {
 	dst = dst[:r.Bands]
 	r.Values.Floats(dst, pixel*r.Bands)
+	if r.Masked != nil && r.Masked[pixel] != 0 {
+		for band := range dst {
+			dst[band] = math.NaN()
+		}
+	}
 	if r.NoData != nil {
 		missing, nan := *r.NoData, math.NaN()
 		for band, value := range dst {
@@ -37,7 +43,7 @@ func (r *Raster) Pixel(pixel int, dst []float64) {
 func (r *Raster) At(pixel, band int) float64 {
 	value := r.Values.Float(pixel*r.Bands + band)
 	switch {
-	case r.NoData != nil && value == *r.NoData:
+	case r.NoData != nil && value == *r.NoData, r.Masked != nil && r.Masked[pixel] != 0:
 		return math.NaN()
 	case r.Gains != nil:
 		return float64(value*r.Gains[band]) + r.Offsets[band]
@@ -51,22 +57,30 @@ func (r *Raster) Crop(top, bottom, left, right int) *Raster {
 	crop := *r
 	crop.Rows, crop.Cols, crop.Geo = bottom-top, right-left, r.Geo.Crop(top, left)
 	crop.Values = r.Values.Runs((top*r.Cols+left)*r.Bands, crop.Cols*r.Bands, r.Cols*r.Bands, crop.Rows)
+	if r.Masked != nil {
+		crop.Masked = Slice[uint8](r.Masked).Runs(top*r.Cols+left, crop.Cols, r.Cols, crop.Rows).Bytes()
+	}
 	return &crop
 }
 
 // PickBands returns the given bands, in that order.
 func (r *Raster) PickBands(bands []int) *Raster {
-	return &Raster{Rows: r.Rows, Cols: r.Cols, Bands: len(bands), Values: r.Values.Pick(bands, r.Bands), Meta: r.ForBands(bands)}
+	picked := *r
+	picked.Bands, picked.Values, picked.Meta = len(bands), r.Values.Pick(bands, r.Bands), r.ForBands(bands)
+	return &picked
 }
 
+// StoresMeasured reports whether Pixel gives the values just as they are stored.
+func (r *Raster) StoresMeasured() bool { return r.NoData == nil && r.Gains == nil && r.Masked == nil }
+
 // Measured returns a raster that stores what Pixel gives, for a format that
-// has no place for gains or a no-data value.
+// has no place for gains, a no-data value or a mask.
 func (r *Raster) Measured() *Raster {
-	if r.NoData == nil && r.Gains == nil {
+	if r.StoresMeasured() {
 		return r
 	}
 	measured := *r
-	measured.NoData, measured.Gains, measured.Offsets = nil, nil, nil
+	measured.NoData, measured.Gains, measured.Offsets, measured.Masked = nil, nil, nil, nil
 	if stored := r.Values.Type(); r.Gains == nil && (stored == Float32 || stored.Size() <= 2) {
 		measured.Values = measure[float32](r)
 	} else {

@@ -72,6 +72,15 @@ func (t Type) Size() int { return types[t].size }
 // Make returns count zeros.
 func (t Type) Make(count int) Values { return types[t].make(count) }
 
+// Store returns the bytes of one value.
+func (t Type) Store(value float64) []byte {
+	one := t.Make(1)
+	one.(interface{ setFirst(float64) }).setFirst(value)
+	return one.Bytes()
+}
+
+func (s Slice[T]) setFirst(value float64) { s[0] = T(value) }
+
 func (t Type) String() string {
 	return fmt.Sprint(map[Kind]string{Unsigned: "uint", Signed: "int", Float: "float"}[t.Kind()], 8*t.Size())
 }

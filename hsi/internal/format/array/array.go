@@ -42,9 +42,14 @@ type Array struct {
 	Shape []int  // as the software that wrote it shows it
 	Element
 	Axes    *Axes  // nil if the file does not say which axis is which
-	Custom  bool   // bands come last by custom, unless something says otherwise
+	Custom  bool   // custom gives the axes (Axes, or else bands last), so the user may overrule it
 	Storage string // for people, as in "LZW tiles"
 	Meta    raster.Meta
+
+	// Mask is nil, or an [Image] whose band MaskBand is 0 where there is no data.
+	// It is the array itself if that has an alpha band.
+	Mask     *Array
+	MaskBand int
 
 	// Read puts the values that the sink wants. It is nil if they are no real
 	// numbers or cannot be read; Refusal then says what they are, and the way out.

@@ -86,7 +86,7 @@ func ReadSidecars(in *array.Input, a *array.Array) {
 			}
 		}
 	}
-	items.Describe(m, a.Shape[2])
+	items.Describe(m, a.Side(a.Axes.Band))
 	dataset.place(in, m)
 }
 

@@ -1,0 +1,33 @@
+package geo
+
+import "math"
+
+// FromLonLat returns the function that takes a GPS position, in degrees, into
+// the system. It is nil unless that is a UTM zone on WGS 84.
+func (s System) FromLonLat() func(lon, lat float64) (x, y float64) {
+	datum, zone, south, ok := Known(s.EPSG)
+	if !ok || zone == 0 || datum.EPSG != 4326 {
+		return nil
+	}
+	// Krüger's series in the third flattening n, which is good to a millimetre.
+	n := 1 / (2*datum.flattening - 1)
+	radius := 0.9996 * datum.radius / (1 + n) * (1 + n*n/4 + n*n*n*n/64)
+	terms := [...]float64{n/2 - 2*n*n/3 + 5*n*n*n/16, 13*n*n/48 - 3*n*n*n/5, 61 * n * n * n / 240}
+	eccentricity := 2 * math.Sqrt(n) / (1 + n)
+	return func(lon, lat float64) (x, y float64) {
+		sinLat := math.Sin(lat * math.Pi / 180)
+		sinLon, cosLon := math.Sincos((lon - float64(6*zone-183)) * math.Pi / 180)
+		t := math.Sinh(math.Atanh(sinLat) - eccentricity*math.Atanh(eccentricity*sinLat))
+		north, east := math.Atan2(t, cosLon), math.Atanh(sinLon/math.Hypot(1, t))
+		x, y = east, north
+		for i, term := range terms {
+			k := float64(2*i + 2)
+			x += term * math.Cos(k*north) * math.Sinh(k*east)
+			y += term * math.Sin(k*north) * math.Cosh(k*east)
+		}
+		if south {
+			return 500_000 + radius*x, 10_000_000 + radius*y
+		}
+		return 500_000 + radius*x, radius * y
+	}
+}
