@@ -54,6 +54,7 @@ func (s graphSettings) check() error {
 type Graph struct {
 	features *Features
 	kernel   Kernel
+	made     *settings // what it was built with, but for the features and the kernel
 	nodes    affinity.Nodes
 	budget   affinity.Budget
 	edges    edges
@@ -87,7 +88,7 @@ func buildGraph(t *task.Task, features *Features, kernel Kernel, s *settings) (_
 	if err != nil {
 		return nil, err
 	}
-	return graphFrom(t, builder, features, kernel)
+	return graphFrom(t, builder, features, kernel, s)
 }
 
 // newBuilder checks the settings, and picks the nodes.
@@ -98,10 +99,8 @@ func newBuilder(features *Features, s graphSettings) (*affinity.Builder, error) 
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	if s.mask != nil {
-		if err := checkSameShape("the mask is", s.mask, "the cube is", features.cube); err != nil {
-			return nil, err
-		}
+	if err := s.checkMask(features.cube); err != nil {
+		return nil, err
 	}
 	grid := features.spectra.Grid
 	nodes := affinity.Nodes{Rows: grid.Rows, Cols: grid.Cols}
@@ -118,7 +117,7 @@ func newBuilder(features *Features, s graphSettings) (*affinity.Builder, error) 
 	return &affinity.Builder{Nodes: nodes, Sigma2: s.sigma2, Budget: affinity.Budget(s.memory)}, nil
 }
 
-func graphFrom(t *task.Task, builder *affinity.Builder, features *Features, kernel Kernel) (*Graph, error) {
+func graphFrom(t *task.Task, builder *affinity.Builder, features *Features, kernel Kernel, s *settings) (*Graph, error) {
 	terms, err := kernel.resolve(t, features)
 	if err != nil {
 		return nil, err
@@ -128,7 +127,7 @@ func graphFrom(t *task.Task, builder *affinity.Builder, features *Features, kern
 		return nil, err
 	}
 	return &Graph{
-		features: features, kernel: kernel, nodes: builder.Nodes, budget: builder.Budget,
+		features: features, kernel: kernel, made: s, nodes: builder.Nodes, budget: builder.Budget,
 		edges: sum, sum: sum, builder: builder, notices: mergeNotices(features.notices, t.Notices()),
 	}, nil
 }
@@ -145,7 +144,7 @@ func reweight(t *task.Task, graph *Graph, kernel Kernel) (_ *Graph, err error) {
 	if err := graph.checkHasTerms(); err != nil {
 		return nil, err
 	}
-	return graphFrom(t, graph.builder, graph.features, kernel)
+	return graphFrom(t, graph.builder, graph.features, kernel, graph.made)
 }
 
 func (g *Graph) check() error {

@@ -37,6 +37,8 @@ type factor struct {
 
 func (k Kernel) apply(s *settings) { s.kernel = k }
 func (Kernel) forClassify()        {}
+func (Kernel) forSweep()           {}
+func (Kernel) forTune()            {}
 
 // A TermOption is an option of one term of a [Kernel].
 type TermOption struct{ sigma2 float64 }

@@ -15,7 +15,7 @@ type Labels struct {
 	rows, cols int
 	values     []int
 	meta       raster.Meta // class names, colours and georeferencing
-	train      *Labels     // if these are a result's map, the labels that it grew from
+	result     *Result     // if these are a result's map
 }
 
 // NewLabels copies classes, given in row order.
@@ -29,7 +29,7 @@ func NewLabels(rows, cols int, classes []int) (*Labels, error) {
 // withValues returns other classes on the same grid, with the same legend.
 func (l *Labels) withValues(values []int) *Labels {
 	other := *l
-	other.values = values
+	other.values, other.result = values, nil
 	return &other
 }
 
@@ -130,7 +130,7 @@ func (l *Labels) Crop(top, bottom, left, right int) (*Labels, error) {
 		return nil, err
 	}
 	crop := *l
-	crop.train = nil
+	crop.result = nil
 	crop.rows, crop.cols, crop.values = bottom-top, right-left, nil
 	crop.meta.Geo = l.meta.Geo.Crop(top, left)
 	for row := top; row < bottom; row++ {

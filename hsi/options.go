@@ -15,6 +15,9 @@ type settings struct {
 	featureSettings
 	graphSettings
 	propagateSettings
+	splitSettings
+	figureSettings
+	sweepSettings
 	kernel Kernel
 	seed   uint64
 }
@@ -26,15 +29,20 @@ func configure[O option](options []O) *settings {
 		featureSettings:   defaultFeatureSettings,
 		graphSettings:     defaultGraphSettings,
 		propagateSettings: defaultPropagateSettings,
+		sweepSettings:     defaultSweepSettings,
 		kernel:            Compose(Spectral(0.45), Position(0.55)),
 		seed:              1,
 	}
+	applyAll(s, options)
+	return s
+}
+
+func applyAll[O option](s *settings, options []O) {
 	for _, o := range options {
 		if any(o) != nil {
 			o.apply(s)
 		}
 	}
-	return s
 }
 
 type option interface{ apply(*settings) }
@@ -62,14 +70,14 @@ type LoadOption interface {
 
 // A SplitOption is an option of [SplitPerClass] and the other splits.
 type SplitOption interface {
-	option
+	SweepOption
 	forSplit()
 }
 
 // A ClassifyOption is an option of [Classify]: a [Kernel], or any option of
 // [BuildFeatures], [BuildGraph] or [Propagate].
 type ClassifyOption interface {
-	option
+	GridOption
 	forClassify()
 }
 
@@ -145,6 +153,14 @@ func WithProgress(report func(Progress)) CallOption {
 // standard error; nil drops them.
 func WithNotices(notice func(string)) CallOption {
 	return setter(func(s *settings) { s.notice = notice })
+}
+
+func asLoadOptions(options []CallOption) []LoadOption {
+	load := make([]LoadOption, len(options))
+	for i, o := range options {
+		load[i] = o
+	}
+	return load
 }
 
 func logNotice(text string) { slog.Warn(text) }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/task"
@@ -33,6 +34,8 @@ const (
 func (v Solver) apply(s *settings) { s.solver = v }
 func (Solver) forClassify()        {}
 func (Solver) forPropagate()       {}
+func (Solver) forSweep()           {}
+func (Solver) forTune()            {}
 
 func (v Solver) String() string {
 	if v < Fastest || v > ClosedForm {
@@ -60,14 +63,12 @@ func StartFrom(earlier *Result) PropagateOption {
 	return setter(func(s *settings) { s.guess = earlier })
 }
 
-func (s propagateSettings) check(graph *Graph) error {
+func (s propagateSettings) check() error {
 	switch {
 	case !(s.alpha > 0 && s.alpha < 1):
 		return fmt.Errorf("α is %g, but it must be between 0 and 1, and neither of them", s.alpha)
 	case s.solver < Fastest || s.solver > ClosedForm:
 		return fmt.Errorf("%v is not one of Fastest, Iteration and ClosedForm", s.solver)
-	case s.guess != nil && !slices.Equal(s.guess.nodes.Pixels, graph.nodes.Pixels):
-		return errors.New("the result to start from is of a graph on other pixels")
 	}
 	return nil
 }
@@ -94,8 +95,11 @@ func propagateAll(t *task.Task, graph *Graph, trains []*Labels, s *settings) (_ 
 	if err := graph.check(); err != nil {
 		return nil, err
 	}
-	if err := s.propagateSettings.check(graph); err != nil {
+	if err := s.propagateSettings.check(); err != nil {
 		return nil, err
+	}
+	if s.guess != nil && !slices.Equal(s.guess.nodes.Pixels, graph.nodes.Pixels) {
+		return nil, errors.New("the result to start from is of a graph on other pixels")
 	}
 	if len(trains) == 0 {
 		return nil, errors.New("no label set was given")
@@ -117,24 +121,36 @@ func propagateAll(t *task.Task, graph *Graph, trains []*Labels, s *settings) (_ 
 		return nil, err
 	}
 	noteUnreached(t, results)
+	for _, r := range results {
+		r.made = sync.OnceValue(graph.provenance(r.train, s.propagateSettings))
+	}
 	return results, nil
+}
+
+// trainingClasses checks training labels against their cube, and returns their classes.
+func trainingClasses(train *Labels, cube *Cube) ([]int, error) {
+	if train == nil {
+		return nil, errNil("the value given as training labels")
+	}
+	if err := checkSameShape("the labels are", train, "the cube is", cube); err != nil {
+		return nil, err
+	}
+	classes := train.Classes()
+	switch len(classes) {
+	case 0:
+		return nil, errors.New("no pixel is labelled: the training labels are all 0")
+	case 1:
+		return nil, fmt.Errorf("every labelled pixel has class %d, so the whole map would too; label at least two classes", classes[0])
+	}
+	return classes, nil
 }
 
 // labelSet checks training labels, and returns them as seeds with their classes.
 func (g *Graph) labelSet(train *Labels) (solve.LabelSet, []int, error) {
-	var set solve.LabelSet
-	if train == nil {
-		return set, nil, errNil("the value given as training labels")
-	}
-	if err := checkSameShape("the labels are", train, "the cube is", g.features.cube); err != nil {
+	classes, err := trainingClasses(train, g.features.cube)
+	set := solve.LabelSet{Classes: len(classes)}
+	if err != nil {
 		return set, nil, err
-	}
-	classes := train.Classes()
-	switch set.Classes = len(classes); set.Classes {
-	case 0:
-		return set, nil, errors.New("no pixel is labelled: the training labels are all 0")
-	case 1:
-		return set, nil, fmt.Errorf("every labelled pixel has class %d, so the whole map would too; label at least two classes", classes[0])
 	}
 	for pixel, class := range train.values {
 		if class == 0 {

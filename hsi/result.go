@@ -24,6 +24,7 @@ type Result struct {
 	classes []int
 	scores  solve.Block // nodes × classes
 	notices []string
+	made    func() *Provenance
 }
 
 func newResult(graph *Graph, train *Labels, classes []int, scores solve.Block) *Result {
@@ -41,7 +42,7 @@ func newResult(graph *Graph, train *Labels, classes []int, scores solve.Block) *
 	}
 	cube := graph.features.cube
 	r.Labels = train.withValues(values)
-	r.Labels.train = train
+	r.Labels.result = r
 	r.Labels.synthetic = train.synthetic || cube.synthetic
 	if cube.name != "" {
 		r.Labels.name = cube.name

@@ -26,7 +26,9 @@ func newRootCommand() *cobra.Command {
 	}
 	root.SetVersionTemplate("gohsi-kernel {{.Version}}\n")
 	root.AddCommand(
-		// One command a line.
+		newClassifyCommand(),
+		newSweepCommand(),
+		newSweepTaskCommand(),
 		newInfoCommand(),
 		newConvertCommand(),
 		newInstallCommand(),

@@ -3,12 +3,11 @@ package table
 import (
 	"encoding/csv"
 	"fmt"
-	"io"
 	"strings"
 )
 
-// WriteCSV writes the header and the rows, numbers with all their digits.
-func (t *Table) WriteCSV(w io.Writer) error {
+// CSV is the header and the rows, numbers with all their digits.
+func (t *Table) CSV() string {
 	records := t.lines(inert)
 	body := records[len(records)-len(t.Rows):]
 	for i, row := range t.Rows {
@@ -18,7 +17,9 @@ func (t *Table) WriteCSV(w io.Writer) error {
 			}
 		}
 	}
-	return csv.NewWriter(w).WriteAll(records)
+	var out strings.Builder
+	_ = csv.NewWriter(&out).WriteAll(records) // a Builder does not fail
+	return out.String()
 }
 
 // inert keeps a spreadsheet from running text as a formula.

@@ -1,0 +1,141 @@
+package hsi
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A recipe is every setting that a map depends on, as stores, saved results and
+// tables write it. Cubes and masks appear by their checksums. Its JSON is a
+// stored format: add fields that may be left out, and rename none.
+type recipe struct {
+	Kernel []termRecipe `json:"kernel"`
+	Sigma2 float64      `json:"sigma2"`
+	Alpha  float64      `json:"alpha"`
+	Window int          `json:"window"`
+	Scale  string       `json:"scale"`
+	Solver string       `json:"solver"`
+	Mask   string       `json:"mask,omitempty"`
+	Seed   int64        `json:"seed"`
+}
+
+type termRecipe struct {
+	Weight  float64        `json:"weight"`
+	Factors []factorRecipe `json:"factors"`
+}
+
+type factorRecipe struct {
+	Name     string  `json:"name"`
+	On       string  `json:"on"` // one of sourceNames
+	Cube     string  `json:"cube,omitempty"`
+	Sigma2   float64 `json:"sigma2,omitempty"`
+	Cross    bool    `json:"cross,omitempty"`
+	Function bool    `json:"function,omitempty"`
+}
+
+var sourceNames = []string{
+	fromPosition: "position", fromSpectrum: "spectrum", fromLocalMean: "local mean",
+	fromLocalStd: "local std", fromStack: "stack", fromCube: "cube",
+}
+
+func (s *settings) recipe(in *inputs) recipe {
+	r := recipe{Sigma2: s.sigma2, Alpha: s.alpha, Window: s.window, Scale: s.scaling.String(), Solver: s.solver.String(), Seed: int64(s.seed)}
+	if s.mask != nil {
+		r.Mask = in.labels(s.mask)
+	}
+	for _, t := range s.kernel.withoutZeros().terms {
+		term := termRecipe{Weight: t.weight}
+		for _, f := range t.factors {
+			factor := factorRecipe{Name: f.name, On: sourceNames[f.from.kind], Sigma2: f.sigma2, Cross: f.cross, Function: f.function != nil}
+			if f.from.cube != nil {
+				factor.Cube = in.cube(f.from.cube)
+			}
+			term.Factors = append(term.Factors, factor)
+		}
+		r.Kernel = append(r.Kernel, term)
+	}
+	return r
+}
+
+// settings is the inverse of settings.recipe.
+func (r recipe) settings(in *storedInputs) (_ *settings, err error) {
+	s := configure([]ClassifyOption{Sigma2(r.Sigma2), Alpha(r.Alpha), Window(r.Window), Seed(int(r.Seed)), Kernel{}})
+	s.scaling, s.solver = byName(r.Scale, Percentile), byName(r.Solver, ClosedForm)
+	if r.Mask != "" {
+		mask, err := in.labels(r.Mask)
+		if err != nil {
+			return nil, err
+		}
+		Mask(mask).apply(s)
+	}
+	for _, t := range r.Kernel {
+		term := term{weight: t.Weight}
+		for _, f := range t.Factors {
+			kind := slices.Index(sourceNames, f.On)
+			if kind < 0 || f.Function {
+				return nil, fmt.Errorf("the %s term cannot be made again from its description", f.Name)
+			}
+			factor := factor{name: f.Name, from: source{kind: sourceKind(kind)}, sigma2: f.Sigma2, cross: f.Cross}
+			if f.Cube != "" {
+				if factor.from.cube, err = in.cube(f.Cube); err != nil {
+					return nil, err
+				}
+			}
+			term.factors = append(term.factors, factor)
+		}
+		s.kernel.terms = append(s.kernel.terms, term)
+	}
+	return s, s.checkMethod()
+}
+
+// byName returns the constant, from 0 to last, that has a name, or else −1,
+// which the settings' check refuses.
+func byName[T interface {
+	~int
+	fmt.Stringer
+}](name string, last T) T {
+	for value := range last + 1 {
+		if value.String() == name {
+			return value
+		}
+	}
+	return -1
+}
+
+func (r recipe) String() string {
+	text, err := json.Marshal(r)
+	if err != nil { // a value that is not finite, which every check refuses
+		return err.Error()
+	}
+	return string(text)
+}
+
+// summary is the settings in a few words, for a reader.
+func (s *settings) summary() string {
+	parts := []string{s.kernel.withoutZeros().String(), fmt.Sprintf("σ² %g, α %g", s.sigma2, s.alpha)}
+	if s.window != defaultFeatureSettings.window {
+		parts = append(parts, fmt.Sprint("window ", s.window))
+	}
+	if s.scaling != defaultFeatureSettings.scaling {
+		parts = append(parts, fmt.Sprint("scale ", s.scaling))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// methodName is what the command line's --method calls the settings.
+func (s *settings) methodName() string { return "paper" }
+
+// functionName is the name of a [Custom] term, or "".
+func (k Kernel) functionName() string {
+	for _, t := range k.withoutZeros().terms {
+		for _, f := range t.factors {
+			if f.function != nil {
+				return cmp.Or(f.name, "unnamed")
+			}
+		}
+	}
+	return ""
+}
