@@ -208,8 +208,8 @@ func Write(t *task.Task, w io.Writer, r *raster.Raster) error {
 				part.Add([]table.Cell{table.Int(row), table.Int(col), table.Int(class), table.Text(r.ClassNames[class])}[:width]...)
 			}
 		}
-		if err := cmp.Or(part.WriteCSV(w), t.Err()); err != nil {
-			return err
+		if _, err := io.WriteString(w, part.CSV()); err != nil || t.Err() != nil {
+			return cmp.Or(err, t.Err())
 		}
 		part = &table.Table{}
 	}
