@@ -34,7 +34,7 @@ func (s *Kernels) sample() []float64 {
 		taps[i], taps[Side+i] = float64(a[1][i]), float64(b[2][i])
 	}
 	inner, product, wideSum = b, a, wide
-	s.AddInner(&inner, a[:depth-1], b[:])
+	s.AddInner(&inner, a[:depth], b[:])
 	s.AddProduct(&product, &a, &b)
 	results := []float64{float64(s.Distances(&distances, a[:depth], b[:], &a[3], &b[4]))}
 	s.Decay(&decayed, 80)

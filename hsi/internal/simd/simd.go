@@ -8,11 +8,14 @@ package simd
 
 import "sync"
 
+//go:generate go run ./gen
+
 // Side is the length of a Row, and the number of rows in a Tile.
 const Side = 16
 
 // A Row is one cache line. A slice of rows is a panel: 16 vectors side by
-// side, so that row k holds the k-th coordinate of each.
+// side, so that row k holds the k-th coordinate of each. Its length is padded
+// with zeros to a Depth.
 type Row [Side]float32
 
 // A Tile is a 16 × 16 matrix.
@@ -54,7 +57,7 @@ func All() []*Kernels { return append(native(), plain) }
 // AddInner adds aᵀb to c: c[i][j] += Σ a[k][i] b[k][j], over the rows of a.
 func (s *Kernels) AddInner(c *Tile, a, b []Row) {
 	if len(a) > 0 {
-		s.addInner(c, &a[0], &b[:len(a)][0], len(a))
+		s.addInner(c, &a[0], &b[:len(a)][0], depthOf(a))
 	}
 }
 
@@ -64,19 +67,28 @@ func (s *Kernels) AddProduct(c, a, b *Tile) { s.addProduct(c, a, b) }
 // Distances sets c[i][j] to (u[i] + v[j]) − 2 Σ a[k][i] b[k][j], and returns
 // the least entry. Swapping the two sides transposes c, bit for bit.
 func (s *Kernels) Distances(c *Tile, a, b []Row, u, v *Row) float32 {
-	return s.distances(c, &a[0], &b[:len(a)][0], len(a), u, v)
+	return s.distances(c, &a[0], &b[:len(a)][0], depthOf(a), u, v)
 }
 
 // Decay replaces each entry x with exp(−x), or with 0 if x is above cutoff,
 // which is at most MaxCutoff. A negative x counts as 0.
 func (s *Kernels) Decay(c *Tile, cutoff float32) { s.decay(c, cutoff) }
 
-// Project sets dst[i] to Σ a[k][i] w[k]. The length of a is a multiple of 4.
+// Project sets dst[i] to Σ a[k][i] w[k].
 func (s *Kernels) Project(dst *Row, a []Row, w []float32) {
-	if len(a)%4 != 0 {
-		panic("simd: the panel's length is not a multiple of 4")
+	s.project(dst, &a[0], &w[:len(a)][0], depthOf(a))
+}
+
+const depthStep = 4
+
+// Depth is the length of a panel of vectors with dims coordinates.
+func Depth(dims int) int { return Ceil(dims, depthStep) * depthStep }
+
+func depthOf(panel []Row) int {
+	if len(panel)%depthStep != 0 {
+		panic("simd: a panel is not padded")
 	}
-	s.project(dst, &a[0], &w[:len(a)][0], len(a))
+	return len(panel)
 }
 
 // AddInnerWide is AddInner in float64, with strides. For i below Side:

@@ -2,7 +2,6 @@ package solve
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -50,7 +49,7 @@ func (s *system) conjugateGradients() (drifted bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	return s.swung()
+	return s.anySwung()
 }
 
 // A column whose squared residual is this small is solved, and dividing by it
@@ -124,16 +123,38 @@ func (s *system) advance(steps []float64) (sizes, open []float64, err error) {
 	return sums[:cols], sums[cols:], err
 }
 
-// swung says whether any node's scores swung too far to be trusted.
-func (s *system) swung() (bool, error) {
+// swung says whether a node's scores swung too far for its residual to be trusted.
+func (s *system) swung(node, set int) bool {
+	return s.peaks.Row(node)[set] > safeSwing*max(largest(s.part(s.x.Row(node), set)), Unreached)
+}
+
+func (s *system) anySwung() (bool, error) {
 	counts, err := sumChunks(s.t, len(s.roots), 1, func(start, end int, count []float64) {
 		for node := start; node < end; node++ {
-			for set, peak := range s.peaks.Row(node) {
-				if peak > safeSwing*max(slices.Max(s.part(s.x.Row(node), set)), Unreached) {
+			for set := range s.sets {
+				if s.swung(node, set) {
 					count[0]++
 				}
 			}
 		}
 	})
 	return counts[0] > 0, err
+}
+
+// refreshResidual recomputes the residual of the nodes that swung. The others
+// keep theirs: a fresh one would bring rounding noise from the large scores,
+// and chasing that would set the small ones swinging again.
+func (s *system) refreshResidual() error {
+	if err := s.trueResidual(s.product); err != nil {
+		return err
+	}
+	return Chunks(s.t, len(s.roots), func(_, start, end int) {
+		for node := start; node < end; node++ {
+			for set := range s.sets {
+				if s.swung(node, set) {
+					copy(s.part(s.residual.Row(node), set), s.part(s.product.Row(node), set))
+				}
+			}
+		}
+	})
 }

@@ -94,7 +94,7 @@ func (s *system) solve(reduce func() (drifted bool, err error)) error {
 		}
 		changed := true
 		if drifted {
-			err = s.trueResidual()
+			err = s.refreshResidual()
 		} else if changed, err = s.addRemainder(); err == nil && changed {
 			var open []float64
 			open, err = s.unsettled()
@@ -137,7 +137,7 @@ func (s *system) start(guess bool) error {
 		}
 	}
 	if guessed {
-		return s.trueResidual()
+		return s.trueResidual(s.residual)
 	}
 	clear(s.residual.Values)
 	s.addSeeds(s.residual, 1-s.alpha)
@@ -164,15 +164,15 @@ func (s *system) step(dst, src Block) error {
 	return s.scaleRows(dst, dst, s.alpha)
 }
 
-func (s *system) trueResidual() error {
-	if err := s.step(s.residual, s.x); err != nil {
+func (s *system) trueResidual(dst Block) error {
+	if err := s.step(dst, s.x); err != nil {
 		return err
 	}
-	floats.Sub(s.residual.Values, s.x.Values)
+	floats.Sub(dst.Values, s.x.Values)
 	if !s.remainder.Empty() {
-		floats.Add(s.residual.Values, s.remainder.Values)
+		floats.Add(dst.Values, s.remainder.Values)
 	}
-	s.addSeeds(s.residual, 1-s.alpha)
+	s.addSeeds(dst, 1-s.alpha)
 	return nil
 }
 

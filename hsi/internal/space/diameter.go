@@ -83,20 +83,20 @@ func (s *pairSearch) member(leaf, i int) int { return s.outer[min(leaf*simd.Side
 
 // pack returns a leaf's panel, and after it a row of negated squared norms.
 func (s *pairSearch) pack(leaf int) []simd.Row {
-	vector, panel := make([]float64, len(s.centre)), make([]simd.Row, len(s.centre)+1)
+	vector, panel := make([]float64, len(s.centre)), make([]simd.Row, simd.Depth(len(s.centre))+1)
 	for i := range simd.Side {
 		s.points.At(s.member(leaf, i), vector)
 		for k, value := range vector {
 			panel[k][i] = float32((value - s.centre[k]) / s.unit)
 		}
 		radius := s.radii[s.member(leaf, i)] / s.unit
-		panel[len(vector)][i] = float32(-radius * radius)
+		panel[len(panel)-1][i] = float32(-radius * radius)
 	}
 	return panel
 }
 
 func (s *pairSearch) run(t *task.Task) error {
-	dims, leaves := len(s.centre), simd.Ceil(len(s.outer), simd.Side)
+	depth, leaves := simd.Depth(len(s.centre)), simd.Ceil(len(s.outer), simd.Side)
 	panels := make([]func() []simd.Row, leaves)
 	for leaf := range panels {
 		panels[leaf] = sync.OnceValue(func() []simd.Row { return s.pack(leaf) })
@@ -113,15 +113,15 @@ func (s *pairSearch) run(t *task.Task) error {
 		}
 		// With one side negated, the least of Distances is minus the largest distance.
 		negated := slices.Clone(panels[a]())
-		for k := range dims {
+		for k := range depth {
 			for i := range simd.Side {
 				negated[k][i] *= -1
 			}
 		}
-		tile, x, y := new(simd.Tile), make([]float64, dims), make([]float64, dims)
+		tile, x, y := new(simd.Tile), make([]float64, len(s.centre)), make([]float64, len(s.centre))
 		for b := a; b < leaves && inReach(a, b, best); b++ {
 			panel, contender := panels[b](), float32(-best/(s.unit*s.unit)*(1-1e-4))
-			if simd.Best().Distances(tile, negated[:dims], panel, &negated[dims], &panel[dims]) > contender {
+			if simd.Best().Distances(tile, negated[:depth], panel, &negated[depth], &panel[depth]) > contender {
 				continue
 			}
 			for i := range tile {

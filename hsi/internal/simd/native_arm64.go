@@ -1,0 +1,10 @@
+package simd
+
+// Every arm64 has NEON.
+func native() []*Kernels {
+	return []*Kernels{{
+		Name: "NEON", Speed: 35e9,
+		addInner: addInnerNEON, addProduct: addProductNEON, distances: distancesNEON,
+		decay: decayNEON, project: projectNEON, addInnerWide: addInnerWideNEON,
+	}}
+}
