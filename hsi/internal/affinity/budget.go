@@ -34,8 +34,16 @@ func (b Budget) Require(what string, bytes int64) error {
 		return err
 	}
 	if spare := b.Spare(bytes); bytes > spare {
-		return fmt.Errorf("%s needs %s of memory, but only %s of the %s budget is left; raise it (hsi.Memory, or --memory)",
-			what, memory.Format(bytes), memory.Format(spare), memory.Format(int64(b)))
+		return b.errShort(what, bytes, spare)
 	}
 	return nil
+}
+
+func (b Budget) errShort(what string, bytes, spare int64) error {
+	budget := "default"
+	if b != 0 {
+		budget = memory.Format(int64(b))
+	}
+	return fmt.Errorf("%s needs %s of memory, but only %s of the %s budget is left; raise it (hsi.Memory, or --memory)",
+		what, memory.Format(bytes), memory.Format(spare), budget)
 }

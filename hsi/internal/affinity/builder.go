@@ -8,6 +8,8 @@ import (
 
 	"gohsi/hsi/internal/composite"
 	"gohsi/hsi/internal/feature"
+	"gohsi/hsi/internal/simd"
+	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/space"
 	"gohsi/hsi/internal/task"
 )
@@ -48,20 +50,36 @@ func (b *Builder) Build(t *task.Task, terms []composite.Term) (*Graph, error) {
 	}
 	for i := range g.Terms {
 		var err error
-		if g.Terms[i].kernel, err = b.kernel(t, g.Terms[i]); err != nil {
+		if g.Terms[i].kernel, err = b.kernel(t, g.Terms[i], b.reserve(g.Terms[i+1:])); err != nil {
 			return nil, err
 		}
 	}
-	return g, g.sumDegrees(t)
+	return g, g.finish(t)
 }
 
-func (b *Builder) kernel(t *task.Task, term Term) (kernel, error) {
+// reserve is the memory that a term's tiles must leave: for the terms after it,
+// and for a solve with a generous number of classes.
+func (b *Builder) reserve(later []Term) int64 {
+	const classes, margin = 32, 12 << 20
+	pixels := int64(b.Nodes.Rows+simd.Side) * int64(b.Nodes.Cols+simd.Side)
+	bytes := margin + int64(b.Budget)/50 + (solve.BlocksHeld+1)*classes*8*int64(len(b.Nodes.Pixels)) + 160*pixels
+	for _, term := range later {
+		if _, onGrid := term.formula.onGrid(); term.formula.hasFunction() {
+			bytes += 8 * int64(len(b.Nodes.Pixels)) * int64(len(b.Nodes.Pixels))
+		} else if !onGrid {
+			bytes += 2 * space.IndexBytes(term.formula.points())
+		}
+	}
+	return bytes
+}
+
+func (b *Builder) kernel(t *task.Task, term Term, reserved int64) (kernel, error) {
 	found := computed{factors: term.Factors}
 	var err error
 	if i := slices.IndexFunc(b.recent, func(c computed) bool { return slices.Equal(c.factors, term.Factors) }); i >= 0 {
 		found = b.recent[i]
 		b.recent = slices.Delete(b.recent, i, i+1)
-	} else if found.kernel, err = b.compute(t, term); err != nil {
+	} else if found.kernel, err = b.compute(t, term, reserved); err != nil {
 		return nil, err
 	}
 	b.recent = append(b.recent, found)
@@ -69,11 +87,14 @@ func (b *Builder) kernel(t *task.Task, term Term) (kernel, error) {
 	return found.kernel, nil
 }
 
-func (b *Builder) compute(t *task.Task, term Term) (kernel, error) {
+func (b *Builder) compute(t *task.Task, term Term, reserved int64) (kernel, error) {
 	if sigma2, ok := term.formula.onGrid(); ok {
 		return newGrid(t, b.Nodes, sigma2, b.Budget)
 	}
-	return newDense(t, term.Name, term.formula, b.Budget)
+	if term.formula.hasFunction() {
+		return newDense(t, term.Name, term.formula, b.Budget)
+	}
+	return newGaussian(t, term.Name, term.formula, b.Budget, reserved)
 }
 
 // settle gives each Gaussian its field and its bandwidth.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"gohsi/hsi/internal/cholesky"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/task"
@@ -60,4 +61,14 @@ func (d *dense) multiplier(bool) multiplier {
 			blas64.Gemm(blas.NoTrans, blas.NoTrans, weight, matrix(d.entries, start, end), matrix(src, 0, n), 1, matrix(dst, start, end))
 		})
 	}
+}
+
+func (d *dense) addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight float64) error {
+	return solve.Chunks(t, len(scales), func(_, start, end int) {
+		for node := start; node < end; node++ {
+			for other, value := range d.entries.Row(node)[:node] {
+				m.Add(node, other, weight*value*scales[node]*scales[other])
+			}
+		}
+	})
 }

@@ -36,6 +36,21 @@ func (f formula) hasFunction() bool {
 	return slices.ContainsFunc(f.factors, func(factor composite.Factor) bool { return factor.Function != nil })
 }
 
+// points returns what a formula without a function is the Gaussian of.
+func (f formula) points() variants {
+	all := variants{{pixels: f.nodes.Pixels}}
+	for _, factor := range f.factors {
+		var grown variants
+		for _, field := range []feature.Field{factor.Field, factor.Cross} {
+			for i := 0; i < len(all) && field != nil; i++ {
+				grown = append(grown, joined{f.nodes.Pixels, append(slices.Clone(all[i].fields), scaled{field, 1 / math.Sqrt(2*factor.Sigma2)})})
+			}
+		}
+		all = grown
+	}
+	return all
+}
+
 // vectors joins all that value reads of a node.
 func (f formula) vectors() joined {
 	points := joined{pixels: f.nodes.Pixels}

@@ -2,6 +2,8 @@ package affinity
 
 import (
 	"fmt"
+	"math"
+	"sync/atomic"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,21 +20,30 @@ type Graph struct {
 	Terms []Term
 
 	budget   Budget
-	heaviest float64   // of the weights
-	degrees  []float64 // of W as operators scale it
+	heaviest float64 // of the weights
+	usual    *completion
+	last     atomic.Pointer[completion]
 }
 
 // A Term is one of a graph's kernels. Its factors have their bandwidths, with
 // +Inf for a feature that is constant.
 type Term struct {
 	composite.Term
+	termCompletion
 	formula formula
 	kernel  kernel
 	share   float64 // of the heaviest weight
 }
 
 // Plan says how the term is held.
-func (term Term) Plan() Plan { return term.kernel.plan() }
+func (term Term) Plan() Plan {
+	plan := term.kernel.plan()
+	if term.held != nil {
+		held := term.held.plan()
+		plan.Bytes, plan.Work = plan.Bytes+held.Bytes, plan.Work+held.Work
+	}
+	return plan
+}
 
 // Row returns one node's weighted affinity to every node, in float64.
 func (term Term) Row(t *task.Task, node int) ([]float64, error) {
@@ -43,20 +54,24 @@ func (term Term) Row(t *task.Task, node int) ([]float64, error) {
 
 // Degrees returns the term's part of each node's degree.
 func (term Term) Degrees() []float64 {
-	degrees := floats.ScaleTo(make([]float64, len(term.kernel.degrees())), 1/lift, term.kernel.degrees())
+	degrees := floats.ScaleTo(make([]float64, len(term.degrees)), 1/(lift*term.share), term.degrees)
 	floats.Scale(term.Weight, degrees)
 	return degrees
 }
 
-func (g *Graph) sumDegrees(*task.Task) error {
+// finish weighs the terms, once they have their kernels.
+func (g *Graph) finish(t *task.Task) (err error) {
 	for _, term := range g.Terms {
 		g.heaviest = max(g.heaviest, term.Weight)
 	}
-	g.degrees = make([]float64, len(g.Nodes.Pixels))
 	for i := range g.Terms {
-		term := &g.Terms[i]
-		term.share = term.Weight / g.heaviest
-		floats.AddScaled(g.degrees, term.share, term.kernel.degrees())
+		g.Terms[i].share = max(g.Terms[i].Weight/g.heaviest, math.SmallestNonzeroFloat64)
+	}
+	if g.usual, err = g.complete(t, usualAccuracy); err != nil {
+		return err
+	}
+	for i := range g.Terms {
+		g.Terms[i].termCompletion = g.usual.terms[i]
 	}
 	return nil
 }
@@ -67,6 +82,7 @@ func (g *Graph) Total() Plan {
 	for _, term := range g.Terms {
 		plan := term.Plan()
 		total.Bytes, total.Scratch, total.Work = total.Bytes+plan.Bytes, total.Scratch+plan.Scratch, total.Work+plan.Work
+		total.Recompute += plan.Recompute
 	}
 	return total
 }
@@ -75,7 +91,10 @@ func (g *Graph) Total() Plan {
 const typicalPasses = 16
 
 // SolveTime is a rough time for one label set at α 0.5.
-func (g *Graph) SolveTime() time.Duration { return duration(typicalPasses * g.Total().Work) }
+func (g *Graph) SolveTime() time.Duration {
+	total := g.Total()
+	return duration(typicalPasses * (total.Work + total.Recompute))
+}
 
 func duration(work float64) time.Duration {
 	return time.Duration(min(work/(simd.Best().Speed*float64(task.Workers()))*float64(time.Second), 1e18))
@@ -90,32 +109,6 @@ func (g *Graph) Matrix(t *task.Task) (solve.Block, error) {
 		}
 	}
 	return w, err
-}
-
-// Operator returns W, up to its scale, for one solve at the given tolerance.
-func (g *Graph) Operator(_ *task.Task, tolerance float64) (solve.Operator, error) {
-	op := &operator{Graph: g}
-	for _, term := range g.Terms {
-		op.multipliers = append(op.multipliers, term.kernel.multiplier(false))
-	}
-	return op, nil
-}
-
-type operator struct {
-	*Graph
-	multipliers []multiplier
-}
-
-func (op *operator) Degrees() []float64 { return op.degrees }
-
-func (op *operator) Multiply(t *task.Task, dst, src solve.Block) error {
-	clear(dst.Values)
-	for i, multiply := range op.multipliers {
-		if err := multiply(t, dst, src, lift*op.Terms[i].share); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // Roughly writes an estimate of time, as in "about 3 min".

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gohsi/hsi/internal/cholesky"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/task"
@@ -141,4 +142,25 @@ func (g *grid) multiplier(bool) multiplier {
 		}
 		return nil
 	}
+}
+
+func (g *grid) addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight float64) error {
+	taps := make([]float64, max(g.rows, g.cols)+1)
+	copy(taps, g.taps[g.radius+simd.Side:])
+	taps[0] = 1
+	return solve.Chunks(t, len(scales), func(_, start, end int) {
+		row := 0
+		for node := start; node < end; node++ {
+			for g.rowStart[row+1] <= node {
+				row++
+			}
+			col := g.columns[node]
+			for above := max(row-g.radius, 0); above <= row; above++ {
+				scale := weight * taps[row-above] * scales[node]
+				for other := g.rowStart[above]; other < min(g.rowStart[above+1], node); other++ {
+					m.Add(node, other, scale*taps[max(col-g.columns[other], g.columns[other]-col)]*scales[other])
+				}
+			}
+		}
+	})
 }

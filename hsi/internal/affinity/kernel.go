@@ -5,6 +5,7 @@ package affinity
 import (
 	"slices"
 
+	"gohsi/hsi/internal/cholesky"
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/task"
 )
@@ -28,6 +29,8 @@ type kernel interface {
 	// multiplier returns a product with scratch space of its own. A precise one
 	// rounds only to float64.
 	multiplier(precise bool) multiplier
+	// addTo adds weight × K to m, scaled by row and by column.
+	addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight float64) error
 	plan() Plan
 }
 
@@ -46,8 +49,9 @@ func ones(nodes int) solve.Block {
 
 // A Plan says how a kernel is held, and what it costs.
 type Plan struct {
-	Method  string
-	Bytes   int64   // held for good
-	Scratch int64   // held during a solve
-	Work    float64 // of a product with 16 columns, in float32 operations at full speed
+	Method    string
+	Bytes     int64   // held for good
+	Scratch   int64   // held during a solve
+	Work      float64 // of a product with 16 columns, in float32 operations at full speed
+	Recompute float64 // the further work of each product, for want of memory
 }

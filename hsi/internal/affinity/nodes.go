@@ -72,3 +72,19 @@ func (j joined) At(node int, dst []float64) {
 		dst = dst[len(part):]
 	}
 }
+
+// variants are the points whose Gaussian is a formula. Without a cross factor
+// there is one variant. Each cross factor doubles them, since a node then has
+// two vectors, and is compared by one with the other of another node: variant v
+// meets only the one that makes the opposite choice in every such factor.
+type variants []joined
+
+func (v variants) Len() int  { return len(v) * v[0].Len() }
+func (v variants) Dims() int { return v[0].Dims() }
+
+func (v variants) At(point int, dst []float64) { v[point/v[0].Len()].At(point%v[0].Len(), dst) }
+
+func (v variants) excluded(i, j int) bool {
+	n := v[0].Len()
+	return i%n == j%n || i/n+j/n != len(v)-1
+}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"runtime/debug"
 	"runtime/metrics"
+	"unsafe"
 )
 
 // Unknown is what Available returns where the system does not say.
@@ -25,9 +26,19 @@ func Available() int64 {
 	return free + sample("/memory/classes/heap/free:bytes")
 }
 
-// InUse returns the bytes that the Go runtime holds, garbage included.
+// InUse returns the bytes that the process holds, garbage included.
 func InUse() int64 {
-	return sample("/memory/classes/total:bytes") - sample("/memory/classes/heap/released:bytes")
+	return programBytes() + sample("/memory/classes/total:bytes") - sample("/memory/classes/heap/released:bytes")
+}
+
+// Large is make([]T, n) for many megabytes that will all be written. Where it
+// can, it asks for huge pages, which are several times quicker to fault in.
+func Large[T any](n int) []T {
+	values := make([]T, n)
+	if bytes := n * int(unsafe.Sizeof(*new(T))); bytes >= 2<<20 {
+		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&values[0])), bytes))
+	}
+	return values
 }
 
 func sample(name string) int64 {

@@ -81,7 +81,7 @@ func (s *system) turn(turns []float64) ([]float64, error) {
 	if err := s.op.Multiply(s.t, s.product, s.scaled); err != nil {
 		return nil, err
 	}
-	return sumChunks(s.t, len(s.roots), len(turns), func(start, end int, dots []float64) {
+	return SumChunks(s.t, len(s.roots), len(turns), func(start, end int, dots []float64) {
 		for node := start; node < end; node++ {
 			p, q, gain := s.direction.Row(node)[:len(dots)], s.product.Row(node)[:len(dots)], s.alpha*s.roots[node]
 			for col := range dots {
@@ -96,7 +96,7 @@ func (s *system) turn(turns []float64) ([]float64, error) {
 // column's squared residual, and each set's count of open nodes.
 func (s *system) advance(steps []float64) (sizes, open []float64, err error) {
 	cols := s.cols()
-	sums, err := sumChunks(s.t, len(s.roots), cols+len(s.sets), func(start, end int, sums []float64) {
+	sums, err := SumChunks(s.t, len(s.roots), cols+len(s.sets), func(start, end int, sums []float64) {
 		for node := start; node < end; node++ {
 			x, r := s.x.Row(node), s.residual.Row(node)
 			p, q := s.direction.Row(node), s.product.Row(node)
@@ -129,7 +129,7 @@ func (s *system) swung(node, set int) bool {
 }
 
 func (s *system) anySwung() (bool, error) {
-	counts, err := sumChunks(s.t, len(s.roots), 1, func(start, end int, count []float64) {
+	counts, err := SumChunks(s.t, len(s.roots), 1, func(start, end int, count []float64) {
 		for node := start; node < end; node++ {
 			for set := range s.sets {
 				if s.swung(node, set) {

@@ -7,6 +7,8 @@
 package solve
 
 import (
+	"gohsi/hsi/internal/cholesky"
+	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/task"
 )
@@ -29,6 +31,15 @@ type Truncated interface {
 	Remainder(t *task.Task, src Block, allowed Allowance) (Block, error)
 }
 
+// A Tabulated operator can be factorised, which pays for many label sets.
+type Tabulated interface {
+	// Work is the cost of Multiply on 16 columns, in float32 operations.
+	Work() float64
+	// AddTo adds to m each entry that Multiply applies, times the scales of its
+	// row and its column.
+	AddTo(t *task.Task, m *cholesky.Matrix, scales []float64) error
+}
+
 // An Allowance is the error that a node's row of a product may have, given
 // the part of that row summed so far, which may be nil.
 type Allowance func(node int, sum []float64) float64
@@ -40,7 +51,7 @@ type Block struct {
 }
 
 // NewBlock returns a block of zeros.
-func NewBlock(rows, cols int) Block { return Block{cols, make([]float64, rows*cols)} }
+func NewBlock(rows, cols int) Block { return Block{cols, memory.Large[float64](rows * cols)} }
 
 // Rows is the number of nodes.
 func (b Block) Rows() int { return len(b.Values) / b.Cols }
@@ -71,8 +82,8 @@ func Chunks(t *task.Task, rows int, do func(chunk, start, end int)) error {
 	})
 }
 
-// sumChunks is Chunks with width sums, to which each chunk adds.
-func sumChunks(t *task.Task, rows, width int, do func(start, end int, sums []float64)) ([]float64, error) {
+// SumChunks is Chunks with width sums, to which each chunk adds.
+func SumChunks(t *task.Task, rows, width int, do func(start, end int, sums []float64)) ([]float64, error) {
 	parts := make([][]float64, simd.Ceil(rows, chunkRows))
 	err := Chunks(t, rows, func(chunk, start, end int) {
 		parts[chunk] = make([]float64, width)

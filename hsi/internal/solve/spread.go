@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"gohsi/hsi/internal/cholesky"
 	"gohsi/hsi/internal/task"
 )
 
@@ -37,6 +38,7 @@ type system struct {
 	tolerance float64
 	roots     []float64 // D^−½, or 0 for a node with no edge
 	progress  *meter
+	factor    *cholesky.Matrix // or nil
 
 	x, residual        Block
 	scaled, product    Block // D^−½ times a block, and W times that
@@ -47,15 +49,24 @@ type system struct {
 // Spread returns the scores of each label set.
 func Spread(t *task.Task, op Operator, sets []LabelSet, job Job) ([]Block, error) {
 	s := &system{t: t, op: op, alpha: job.Alpha, tolerance: Tolerance(job.Alpha), roots: inverseRoots(op.Degrees())}
-	reduce, guess := s.conjugateGradients, true
+	cols := 0
+	for _, set := range sets {
+		cols += set.Classes
+	}
+	// Wider batches are no faster, and fall out of the cache.
+	reduce, guess, widest := s.conjugateGradients, true, 128
+	columnBytes := int64(8 * BlocksHeld * len(s.roots))
 	if job.Iterate {
 		reduce, guess = s.iterate, false
+	} else if err := s.factoriseIfWorthwhile(cols, job); err != nil {
+		return nil, err
+	} else if s.factor != nil {
+		reduce, guess, widest = s.substitute, false, max(widest, min(cols, 1024))
 	}
+	widest = min(widest, cols)
 	s.progress = newMeter(t, len(s.roots)*len(sets))
-	const widest = 128 // wider is no faster, and falls out of the cache
-	columnBytes, cols := int64(8*BlocksHeld*len(s.roots)), batches(sets, widest)[0].cols()
 	var scores []Block
-	for _, s.batch = range batches(sets, int(min(widest, job.Spare(columnBytes*int64(cols))/columnBytes))) {
+	for _, s.batch = range batches(sets, min(widest, int(job.Spare(columnBytes*int64(widest))/columnBytes))) {
 		if err := s.start(guess); err != nil {
 			return nil, err
 		}
@@ -242,7 +253,7 @@ func (s *system) countOpen(node int, open []float64) {
 
 // unsettled counts each set's nodes that are not settled.
 func (s *system) unsettled() ([]float64, error) {
-	return sumChunks(s.t, len(s.roots), len(s.sets), func(start, end int, open []float64) {
+	return SumChunks(s.t, len(s.roots), len(s.sets), func(start, end int, open []float64) {
 		for node := start; node < end; node++ {
 			s.countOpen(node, open)
 		}
