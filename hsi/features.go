@@ -5,8 +5,8 @@ import (
 	"sync"
 
 	"gohsi/hsi/internal/feature"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // Scaling is a way to put a cube's bands on a common scale.

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"gohsi/hsi/internal/affinity"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/table"
+	"gohsi/internal/memory"
 )
 
 // String gives each term's weight, bandwidth and plan, then the graph's memory

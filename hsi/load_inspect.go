@@ -10,9 +10,9 @@ import (
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/points"
 	"gohsi/hsi/internal/format/text"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/table"
+	"gohsi/internal/memory"
 )
 
 // Limits on what [Inspect] reads and lists.

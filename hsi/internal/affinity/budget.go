@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"runtime/debug"
 
-	"gohsi/hsi/internal/memory"
+	"gohsi/internal/memory"
 )
 
 // A Budget is the bytes that the whole process may hold. At 0 it may add a

@@ -8,10 +8,10 @@ import (
 	"sync/atomic"
 	"time"
 
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/space"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // A gaussian kernel is exp(−‖x_i − x_j‖²) on points scaled by their bandwidths.

@@ -5,11 +5,11 @@ import (
 	"sync"
 
 	"gohsi/hsi/internal/cholesky"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/space"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // A sweep visits a gaussian's tiles on every core.

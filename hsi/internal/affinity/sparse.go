@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"gohsi/hsi/internal/cholesky"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // An edge is the entry exp(−exponent) between two nodes, both ways.

@@ -10,9 +10,9 @@ import (
 	"errors"
 	"math"
 
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // Entries of L and x are held times Unit, and dropped below tiny. Then no

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/palette"
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // maxColors is the most colours that a picture of labels may have.

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"gohsi/hsi/internal/format/array"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/raster"
+	"gohsi/internal/memory"
 )
 
 // An Image is an array whose axes are known, and whose values are not yet read.

@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"gohsi/hsi/internal/cholesky"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/simd"
+	"gohsi/internal/memory"
 )
 
 const (

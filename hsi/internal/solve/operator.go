@@ -8,9 +8,9 @@ package solve
 
 import (
 	"gohsi/hsi/internal/cholesky"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // An Operator is a symmetric matrix W with no negative entry and a zero

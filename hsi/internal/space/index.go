@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // An index puts each point in a slot. Sixteen slots make a leaf, which is one

@@ -6,9 +6,9 @@ import (
 	"math/bits"
 	"slices"
 
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // A Window is the part of an image to load: rows [Top, Bottom), columns

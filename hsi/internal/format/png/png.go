@@ -21,10 +21,10 @@ import (
 
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/gdal"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/task"
 	"gohsi/internal/atomicfile"
+	"gohsi/internal/memory"
 )
 
 // Magic starts every PNG file.

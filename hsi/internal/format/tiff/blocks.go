@@ -3,9 +3,9 @@ package tiff
 import (
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/codec"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // A stack is pages of one shape, read as one array.
