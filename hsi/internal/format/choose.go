@@ -45,8 +45,8 @@ func (s *Source) find(want Want) (*array.Array, error) {
 	if s.Variable != "" {
 		return s.Named(s.Variable)
 	}
-	if len(s.Arrays) == 1 {
-		return s.Arrays[0], nil
+	if own := s.filter(func(a *array.Array) bool { return !isCompanion(a) && a.Text == nil }); len(own) == 1 {
+		return own[0], nil
 	}
 	rank := func(long int) func(*array.Array) bool {
 		return func(a *array.Array) bool { return len(a.LongAxes()) == long }
@@ -59,13 +59,17 @@ func (s *Source) find(want Want) (*array.Array, error) {
 		long := a.LongAxes()
 		return len(long) == 2 && a.Shape[long[0]] == want.Rows && a.Shape[long[1]] == want.Cols
 	}
+	tooMany := func(a *array.Array) bool { return len(a.LongAxes()) > 3 }
 	anything := func(*array.Array) bool { return true }
-	kind, tests := "cube", []func(*array.Array) bool{rank(3), folded, rank(2), anything}
+	kind, tests := "cube", []func(*array.Array) bool{rank(3), folded, tooMany, rank(2), anything}
 	if want.Map {
 		kind, tests = "label map", []func(*array.Array) bool{fits, folded, rank(2), anything}
 	}
+	// An array that cannot be read stays a candidate, or another would silently take its place.
 	for _, test := range tests {
-		candidates := s.filter(func(a *array.Array) bool { return a.Read != nil && a.Count() > 0 && !isCompanion(a) && test(a) })
+		candidates := s.filter(func(a *array.Array) bool {
+			return a.Count() > 1 && !slices.Contains([]string{array.IsText, array.IsCells, array.IsStruct}, a.Refusal) && !isCompanion(a) && test(a)
+		})
 		if len(candidates) == 1 {
 			return candidates[0], nil
 		} else if len(candidates) > 1 {
@@ -89,7 +93,8 @@ func (s *Source) Named(name string) (*array.Array, error) {
 	if len(s.Arrays) == 1 && s.Arrays[0].Name == "" {
 		return nil, fmt.Errorf("a %s file holds one array, which has no name; leave out #%s", s.Format, name)
 	}
-	found := s.filter(func(a *array.Array) bool { return a.Name == strings.TrimPrefix(name, "/") })
+	name = s.resolve(strings.TrimPrefix(name, "/"))
+	found := s.filter(func(a *array.Array) bool { return a.Name == name })
 	if len(found) == 0 {
 		found = s.filter(func(a *array.Array) bool { return parts(a.Name) == parts(name) })
 	}
@@ -108,6 +113,20 @@ func (s *Source) Named(name string) (*array.Array, error) {
 		return nil, fmt.Errorf("%q could be any of %s; give the whole name", name, listing(found))
 	}
 	return found[0], nil
+}
+
+// resolve follows the links in a path, one part after another.
+func (s *Source) resolve(name string) string {
+	resolved := ""
+	for part := range strings.SplitSeq(name, "/") {
+		resolved = strings.TrimPrefix(resolved+"/"+part, "/")
+		for range array.MaxNesting {
+			if target, ok := s.Aliases[resolved]; ok {
+				resolved = target
+			}
+		}
+	}
+	return resolved
 }
 
 func parts(name string) string {

@@ -19,6 +19,7 @@ import (
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/envi"
 	"gohsi/hsi/internal/format/erdas"
+	"gohsi/hsi/internal/format/hdf5"
 	"gohsi/hsi/internal/format/mat"
 	"gohsi/hsi/internal/format/npy"
 	"gohsi/hsi/internal/format/png"
@@ -90,6 +91,8 @@ func byMagic(in *array.Input, head []byte) reader {
 		return tiff.Open
 	case erdas.Is(head):
 		return erdas.Open
+	case strings.HasPrefix(start, hdf5.MATLABMagic), hdf5.Is(in):
+		return hdf5.Open
 	case mat.IsV5(head), strings.HasPrefix(start, "MATLAB 5.0"):
 		return mat.Open
 	}

@@ -82,7 +82,7 @@ func Mismatch(a, b *Reference, rows, cols int) string {
 
 func (r *Reference) String() string {
 	t := r.Transform
-	text := fmt.Sprintf("%s; top left corner at %.12g, %.12g; pixels of %.9g × %.9g",
+	text := fmt.Sprintf("%s; first corner at %.12g, %.12g; pixels of %.9g × %.9g",
 		r.System, t[0], t[3], math.Hypot(t[1], t[4]), math.Hypot(t[2], t[5]))
 	if t.Rotated() {
 		text += fmt.Sprintf(", turned by %.6g°", math.Atan2(t[4], t[1])*180/math.Pi)

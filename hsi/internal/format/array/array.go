@@ -34,6 +34,8 @@ type File struct {
 	Format string // for people, as in "MATLAB v5"
 	Size   int64  // bytes on the disk
 	Arrays []*Array
+	// Aliases maps the other names of arrays, or of groups of them, to those in Arrays.
+	Aliases map[string]string
 }
 
 // An Array is one variable, data set or image of a file.
@@ -63,6 +65,13 @@ type Array struct {
 	AxisNames  []string // nil, or one for each axis
 	Scales     []*Array // nil, or each axis's coordinates, where it has them
 }
+
+// The refusals of what could never be an image.
+const (
+	IsText   = "text"
+	IsCells  = "a cell array"
+	IsStruct = "a struct"
+)
 
 // An Attribute is a few numbers or strings.
 type Attribute struct {

@@ -1,6 +1,7 @@
 package array
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -38,6 +39,11 @@ func Open(t *task.Task, path string) (*Input, error) {
 		return nil, withoutPath(err)
 	}
 	return &Input{ReaderAt: file, Path: path, Size: info.Size(), Task: t, closers: []io.Closer{file}}, nil
+}
+
+// InMemory returns an input that reads data.
+func InMemory(data []byte) *Input {
+	return &Input{ReaderAt: bytes.NewReader(data), Size: int64(len(data))}
 }
 
 // withoutPath drops what the caller's own message already says.

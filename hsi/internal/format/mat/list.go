@@ -11,10 +11,12 @@ import (
 	"gohsi/hsi/internal/format/text"
 )
 
+// MaxCells is the size beyond which a cell or struct array is listed without its content.
+const MaxCells = 4096
+
 const (
-	maxName  = 4096
-	maxText  = 64 << 10 // longer strings are listed without their text
-	maxCells = 4096     // larger cell and struct arrays are listed without their content
+	maxName = 4096
+	maxText = 64 << 10 // longer strings are listed without their text
 )
 
 // A lister adds a variable's arrays to a file.
@@ -150,8 +152,8 @@ func (l *lister) children(count, depth int, name func(i int) string) error {
 }
 
 func (l *lister) cells(a *array.Array, depth int) error {
-	a.Refusal = "a cell array"
-	if a.Count() > maxCells {
+	a.Refusal = array.IsCells
+	if a.Count() > MaxCells {
 		return nil
 	}
 	first := len(l.file.Arrays)
@@ -165,12 +167,12 @@ func (l *lister) cells(a *array.Array, depth int) error {
 		}
 		texts = append(texts, cell.Text[0])
 	}
-	a.Text, a.Refusal, l.file.Arrays = texts, "text", l.file.Arrays[:first]
+	a.Text, a.Refusal, l.file.Arrays = texts, array.IsText, l.file.Arrays[:first]
 	return nil
 }
 
 func (l *lister) fields(a *array.Array, depth int) error {
-	a.Refusal = "a struct"
+	a.Refusal = array.IsStruct
 	data, err := l.element("field length", 4)
 	if err != nil {
 		return err
@@ -187,7 +189,7 @@ func (l *lister) fields(a *array.Array, depth int) error {
 		fields = append(fields, text.Name(name[:min(len(name), maxName)]))
 	}
 	count := array.Product(int(a.Count()), len(fields))
-	if a.Count() > 1 && count > maxCells {
+	if a.Count() > 1 && count > MaxCells {
 		return nil
 	}
 	return l.children(int(count), depth, func(i int) string {
@@ -200,7 +202,7 @@ func (l *lister) fields(a *array.Array, depth int) error {
 
 // chars reads a matrix of characters, one string a row.
 func (l *lister) chars(a *array.Array) error {
-	a.Refusal = "text"
+	a.Refusal = array.IsText
 	t, err := l.tag()
 	if err != nil || t.size > maxText || len(a.Shape) == 0 {
 		return err

@@ -69,7 +69,7 @@ func OpenV4(in *array.Input) (*array.File, error) {
 		offset = start + a.Bytes()*int64(1+h.Complex)
 		switch {
 		case h.Code%10 == 1:
-			a.Refusal = "text"
+			a.Refusal = array.IsText
 		case h.Code%10 == 2:
 			a.Refusal = Sparse
 		case h.Complex == 1:

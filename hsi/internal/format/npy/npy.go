@@ -115,7 +115,7 @@ func (h *header) parse(dictionary string) error {
 	case "O":
 		h.Refusal = "pickled Python objects, which are never loaded; save a numeric array"
 	case "U", "S":
-		h.Refusal = "text"
+		h.Refusal = array.IsText
 	default:
 		h.Refusal = "records or dates; save a plain numeric array"
 	}
