@@ -16,6 +16,15 @@ export SLURM_CONF=$folder/slurm.conf PATH=$PATH:/usr/sbin
 
 free_port() { python3 -c 'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])'; }
 
+# Slurm listens on the address of the host's name, so that must be a loopback one.
+on_loopback() {
+  if getent ahostsv4 "$(hostname)" | head -n 1 | grep -q '^127\.'; then
+    "$@"
+  else
+    unshare --uts sh -c 'hostname localhost && exec "$@"' sh "$@"
+  fi
+}
+
 stop() {
   local daemon pid
   for daemon in slurmd slurmctld munged; do
@@ -24,7 +33,10 @@ stop() {
     [ "$(cat "/proc/$pid/comm" 2>/dev/null)" = "$daemon" ] || continue
     [ "$daemon" != slurmd ] || scancel --user="$(id -u)" || true
     kill "$pid"
-    for _ in $(seq 100); do [ -e "$folder/$daemon.pid" ] && kill -0 "$pid" 2>/dev/null && sleep 0.1 || break; done
+    for _ in $(seq 100); do
+      if [ ! -e "$folder/$daemon.pid" ] || ! kill -0 "$pid" 2>/dev/null; then break; fi
+      sleep 0.1
+    done
   done
 }
 
@@ -67,8 +79,8 @@ NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
 PartitionName=main Nodes=localhost Default=YES State=UP
 PartitionName=closed Nodes=localhost State=DOWN
 CONF
-  slurmctld
-  slurmd -N localhost
+  on_loopback slurmctld
+  on_loopback slurmd -N localhost
   for _ in $(seq 100); do
     [ "$(sinfo --noheader --partition=main --format=%T 2>/dev/null)" != idle ] || return 0
     sleep 0.3

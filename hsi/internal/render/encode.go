@@ -3,6 +3,7 @@ package render
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
@@ -25,7 +26,7 @@ func (s *Sheet) Encode(w io.Writer, extension string) error {
 		canvas, file = png, vgimg.PngCanvas{Canvas: png}
 	case ".svg":
 		svg := vgsvg.New(l.size.X, l.size.Y)
-		canvas, file = svg, svg
+		canvas, file = svg, portableSVG{svg}
 	case ".pdf":
 		pdf := vgpdf.New(l.size.X, l.size.Y)
 		canvas, file = outlinedText{pdf}, pdf
@@ -35,6 +36,22 @@ func (s *Sheet) Encode(w io.Writer, extension string) error {
 	s.draw(draw.NewCanvas(canvas, l.size.X, l.size.Y), l)
 	_, err := file.WriteTo(w)
 	return err
+}
+
+// portableSVG mends what vgsvg writes: it calls its PNGs JPEGs, which strict
+// viewers refuse, and names a font that only Linux has. Arial has the same widths.
+type portableSVG struct{ *vgsvg.Canvas }
+
+func (c portableSVG) WriteTo(w io.Writer) (int64, error) {
+	var text strings.Builder
+	if _, err := c.Canvas.WriteTo(&text); err != nil {
+		return 0, err
+	}
+	n, err := strings.NewReplacer(
+		`xlink:href="data:image/jpg;`, `style="image-rendering:pixelated" xlink:href="data:image/png;`,
+		`style="font-family:Liberation Sans;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
+	).WriteString(w, text.String())
+	return int64(n), err
 }
 
 // outlinedText draws text as shapes, since vgpdf garbles whatever Windows-1252

@@ -45,7 +45,7 @@ const (
 )
 
 func (s *Scale) ticks() []float64 {
-	step := niceStep((s.High - s.Low) / 6)
+	step := niceStep((s.High - s.Low) / 7)
 	var ticks []float64
 	for i := math.Ceil(s.Low/step - 1e-9); i <= s.High/step+1e-9; i++ {
 		ticks = append(ticks, i*step+0) // +0 turns −0 into 0

@@ -42,7 +42,9 @@ func style(size vg.Length, colour color.Color, x text.XAlignment, y text.YAlignm
 // writeAt writes one line whose digits are centred vertically on at.
 func writeAt(c draw.Canvas, s text.Style, at vg.Point, align text.XAlignment, line string) {
 	s.XAlign, s.YAlign = align, draw.YBottom
-	at.Y -= 0.35*s.Font.Size + s.FontExtents().Descent
+	const digitHeight = 0.69 // of the font's size
+	// gonum puts the baseline at the font's size less its ascent.
+	at.Y -= digitHeight/2*s.Font.Size + s.Font.Size - s.FontExtents().Ascent
 	c.FillText(s, at, line)
 }
 

@@ -47,17 +47,17 @@ func New(seed uint64) *Scene {
 		row, col := float64(pixel/Cols), float64(pixel%Cols)
 		f, edge := land.fieldAt(row, col)
 		mix := f.mixture
-		mix.green = max(0, mix.green*(1+0.07*vigour.at(row, col)+0.03*random.NormFloat64()))
-		mix.wet = max(0, mix.wet+0.025*moisture.at(row, col))
+		mix.green = max(0, mix.green*(1+0.1*vigour.at(row, col)+0.06*random.NormFloat64()))
+		mix.wet = max(0, mix.wet+0.04*moisture.at(row, col))
 		// Tracks run along the fields' borders, and blend into the pixels beside them.
 		onTrack := min(max(1.25-edge, 0), 1)
 		materials.spectrum(spectrum, mix.toward(track, onTrack))
 		if onTrack == 0 {
 			scene.Truth[pixel] = f.class
 		}
-		gain := 1 + 0.015*light.at(row, col) + 0.012*random.NormFloat64()
+		gain := 1 + 0.025*light.at(row, col) + 0.03*random.NormFloat64()
 		for _, reflectance := range spectrum {
-			noisy := reflectance*gain + 0.004*random.NormFloat64()
+			noisy := reflectance*gain + 0.007*random.NormFloat64()
 			scene.Values = append(scene.Values, uint16(math.Round(1e4*min(max(noisy, 0), 1))))
 		}
 	}

@@ -32,10 +32,10 @@ var track = mixture{green: 0.02, straw: 0.15, wet: -0.25, leaf: 0.4}
 
 // varied returns one field's own version of the mixture.
 func (m mixture) varied(random *rand.Rand) mixture {
-	m.green *= 1 + 0.04*random.NormFloat64()
-	m.straw *= 1 + 0.06*random.NormFloat64()
-	m.wet += 0.02 * random.NormFloat64()
-	m.leaf *= 1 + 0.02*random.NormFloat64()
+	m.green *= 1 + 0.08*random.NormFloat64()
+	m.straw *= 1 + 0.1*random.NormFloat64()
+	m.wet += 0.04 * random.NormFloat64()
+	m.leaf *= 1 + 0.04*random.NormFloat64()
 	return m
 }
 
