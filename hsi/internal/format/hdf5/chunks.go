@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"gohsi/hsi/internal/format/array"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // Kinds of index of chunks.
