@@ -64,11 +64,5 @@ func (d *dense) multiplier(bool) multiplier {
 }
 
 func (d *dense) addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight float64) error {
-	return solve.Chunks(t, len(scales), func(_, start, end int) {
-		for node := start; node < end; node++ {
-			for other, value := range d.entries.Row(node)[:node] {
-				m.Add(node, other, weight*value*scales[node]*scales[other])
-			}
-		}
-	})
+	return t.Parallel(len(scales), func(_, node int) { cholesky.AddColumn(m, node, d.entries.Row(node), scales, weight) })
 }

@@ -235,6 +235,15 @@ func (g *gaussian) compute(tile *simd.Tile, c *cell, pair leafPair, scanner *spa
 	return true
 }
 
+// tile returns a cell's k-th tile, in scratch if it is not stored.
+func (g *gaussian) tile(scratch *simd.Tile, c *cell, k int, scanner *space.Scanner) *simd.Tile {
+	if c.stored != nil {
+		return &c.stored[k]
+	}
+	g.compute(scratch, c, c.pairs[k], scanner)
+	return scratch
+}
+
 func (g *gaussian) degrees() []float64 { return g.rowSums }
 
 func (g *gaussian) plan() Plan {

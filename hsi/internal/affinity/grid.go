@@ -148,19 +148,18 @@ func (g *grid) addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight 
 	taps := make([]float64, max(g.rows, g.cols)+1)
 	copy(taps, g.taps[g.radius+simd.Side:])
 	taps[0] = 1
-	return solve.Chunks(t, len(scales), func(_, start, end int) {
-		row := 0
-		for node := start; node < end; node++ {
-			for g.rowStart[row+1] <= node {
-				row++
-			}
-			col := g.columns[node]
-			for above := max(row-g.radius, 0); above <= row; above++ {
-				scale := weight * taps[row-above] * scales[node]
-				for other := g.rowStart[above]; other < min(g.rowStart[above+1], node); other++ {
-					m.Add(node, other, scale*taps[max(col-g.columns[other], g.columns[other]-col)]*scales[other])
+	columns := solve.NewBlock(task.Workers(), len(scales))
+	return t.Parallel(g.rows, func(worker, row int) {
+		column := columns.Row(worker)
+		for node := g.rowStart[row]; node < g.rowStart[row+1]; node++ {
+			own := g.columns[node]
+			for below := row; below < g.rows; below++ {
+				part, down := column[g.rowStart[below]:], taps[below-row]
+				for i, col := range g.columns[g.rowStart[below]:g.rowStart[below+1]] {
+					part[i] = down * taps[max(own-col, col-own)]
 				}
 			}
+			cholesky.AddColumn(m, node, column, scales, weight)
 		}
 	})
 }

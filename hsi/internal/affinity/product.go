@@ -49,14 +49,8 @@ func (s *sweep) run(t *task.Task, visit func(worker int, tile *simd.Tile, a, b i
 		s.await(i)
 		defer s.release(i)
 		for k, pair := range c.pairs {
-			tile := &s.scratch[worker]
-			if c.stored != nil {
-				tile = &c.stored[k]
-			} else {
-				s.compute(tile, c, pair, s.scanners[worker])
-			}
 			a, b := s.leaves(c, pair)
-			visit(worker, tile, a, b)
+			visit(worker, s.tile(&s.scratch[worker], c, k, s.scanners[worker]), a, b)
 		}
 	})
 }
@@ -231,33 +225,61 @@ func (g *gaussian) preciseMultiplier() multiplier {
 	}
 }
 
+// addTo unsorts the tiles a leaf at a time, since scattering single entries
+// over the matrix would miss the cache with each.
 func (g *gaussian) addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight float64) error {
-	nodes, slotScales := make([]int, g.index.Slots()), make([]float64, g.index.Slots())
-	for slot := range g.index.Len() {
-		nodes[slot], slotScales[slot] = g.node(slot), scales[g.node(slot)]
-	}
-	add := func(_ int, tile *simd.Tile, a, b int) {
-		columns, columnScales := (*[simd.Side]int)(nodes[b*simd.Side:]), (*[simd.Side]float64)(slotScales[b*simd.Side:])
-		for i := range tile {
-			node, scale := nodes[a*simd.Side+i], weight*slotScales[a*simd.Side+i]
-			for j, value := range &tile[i] {
-				if value != 0 && (a != b || j < i) {
-					m.Add(node, columns[j], scale*float64(value)*columnScales[j])
-				}
+	type place struct{ cell, pair int32 }
+	places, nodes := make([][]place, g.index.Leaves()), make([]int32, g.index.Slots())
+	for i := range g.cells {
+		for k, pair := range g.cells[i].pairs {
+			a, b := g.leaves(&g.cells[i], pair)
+			if places[a] = append(places[a], place{int32(i), int32(k)}); a != b {
+				places[b] = append(places[b], place{int32(i), int32(k)})
 			}
 		}
 	}
-	if g.index.Len() == g.nodes {
-		return g.newSweep().run(t, add)
+	for slot := range g.index.Len() {
+		nodes[slot] = int32(g.node(slot))
 	}
-	// Several tiles may hold one pair of nodes, so they take turns.
-	scanner, tile := g.index.NewScanner(), new(simd.Tile)
-	for i := 0; i < len(g.cells) && t.Err() == nil; i++ {
-		for _, pair := range g.cells[i].pairs {
-			g.compute(tile, &g.cells[i], pair, scanner)
-			a, b := g.leaves(&g.cells[i], pair)
-			add(0, tile, a, b)
+	scanners, strips := g.index.Scanners(task.Workers()), make([][]float32, task.Workers())
+	addLeaf := func(worker, leaf int) {
+		if strips[worker] == nil {
+			strips[worker] = make([]float32, simd.Side*g.nodes)
+		}
+		strip, scratch := strips[worker], new(simd.Tile)
+		clear(strip)
+		for _, p := range places[leaf] {
+			c := &g.cells[p.cell]
+			tile := g.tile(scratch, c, int(p.pair), scanners[worker])
+			a, b := g.leaves(c, c.pairs[p.pair])
+			addToStrip(strip, tile, (*[simd.Side]int32)(nodes[(a+b-leaf)*simd.Side:]), a != leaf)
+		}
+		for slot := leaf * simd.Side; slot < min((leaf+1)*simd.Side, g.index.Len()); slot++ {
+			cholesky.AddColumn(m, int(nodes[slot]), strip[slot%simd.Side*g.nodes:], scales, weight)
 		}
 	}
+	if g.index.Len() == g.nodes {
+		return t.Parallel(len(places), addLeaf)
+	}
+	for leaf := 0; leaf < len(places) && t.Err() == nil; leaf++ { // several hold one node, so they take turns
+		addLeaf(0, leaf)
+	}
 	return t.Err()
+}
+
+// addToStrip adds a tile to the given columns of a strip of 16 rows.
+func addToStrip(strip []float32, tile *simd.Tile, columns *[simd.Side]int32, transposed bool) {
+	width := len(strip) / simd.Side
+	for i := range simd.Side {
+		row := strip[i*width:][:width]
+		if transposed {
+			for j, column := range columns {
+				row[column] += tile[j][i]
+			}
+		} else {
+			for j, column := range columns {
+				row[column] += tile[i][j]
+			}
+		}
+	}
 }

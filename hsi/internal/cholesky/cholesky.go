@@ -57,9 +57,22 @@ func New(n int) *Matrix {
 // Add adds to B[i][j] and B[j][i] a value, which is given times Unit².
 // Goroutines may add to different entries at once.
 func (m *Matrix) Add(i, j int, value float64) {
-	row, col := uint(max(i, j)), min(i, j)
-	if value > Unit*tiny {
-		m.panels[row/side][col][row%side] += float32(value)
+	row, col := max(i, j), min(i, j)
+	m.panels[row/side][col][row%side] += float32(value)
+}
+
+// AddColumn is Add(i, j, weight × values[i] × scales[i] × scales[j]) for every
+// i above j, and much faster.
+func AddColumn[T float32 | float64](m *Matrix, j int, values []T, scales []float64, weight float64) {
+	weight *= scales[j]
+	for start := j + 1; start < len(scales); {
+		end := min((start/side+1)*side, len(scales))
+		line := m.panels[start/side][j][start%side:][:end-start]
+		values, scales := values[start:][:len(line)], scales[start:][:len(line)]
+		for i := range line {
+			line[i] += float32(weight * float64(values[i]) * scales[i])
+		}
+		start = end
 	}
 }
 
@@ -70,7 +83,7 @@ func tile(panel []simd.Row, index int) *simd.Tile { return (*simd.Tile)(panel[in
 const (
 	band    = 8
 	group   = 4
-	stretch = 128
+	stretch = band * side
 )
 
 // Factorise replaces B with the factor of I − B.
@@ -82,10 +95,10 @@ func (m *Matrix) Factorise(t *task.Task) error {
 		below, definite := m.panels[end:], true
 		err := t.Parallel(1+simd.Ceil(len(below), group), func(_, item int) {
 			if item > 0 {
-				m.gather(groupOf(below, item-1), first, end)
+				m.gather(groupOf(below, item-1), 0, first, end)
 				return
 			}
-			m.gather(m.panels[first:end], first, end)
+			m.gather(m.panels[first:end], 0, first, end)
 			for p := first; p < end; p++ {
 				m.finish(m.panels[p], first, p)
 				m.kernels.AddInner(tile(m.panels[p], p), m.panels[p][first*side:p*side], m.panels[p][first*side:])
@@ -110,9 +123,10 @@ func groupOf(panels [][]simd.Row, index int) [][]simd.Row {
 	return panels[index*group : min((index+1)*group, len(panels))]
 }
 
-// gather adds to the panels' tiles [first, end) what all earlier columns give them.
-func (m *Matrix) gather(panels [][]simd.Row, first, end int) {
-	for k := 0; k < first*side; k += stretch {
+// gather adds to the panels' tiles [first, end) what their earlier tiles give
+// them. Those before start are 0.
+func (m *Matrix) gather(panels [][]simd.Row, start, first, end int) {
+	for k := start * side; k < first*side; k += stretch {
 		for _, panel := range panels {
 			for p := first; p < min(end, len(panel)/side); p++ {
 				m.kernels.AddInner(tile(panel, p), m.panels[p][k:k+stretch], panel[k:])
@@ -127,24 +141,15 @@ func (m *Matrix) finish(panel []simd.Row, first, end int) {
 	for p := first; p < end; p++ {
 		own := tile(panel, p)
 		m.kernels.AddInner(own, m.panels[p][first*side:p*side], panel[first*side:])
-		lower(sum, own)
+		m.lower(sum, own)
 		*own = simd.Tile{}
 		m.kernels.AddProduct(own, &m.inverses[p], sum)
-		lower(own, own)
+		m.lower(own, own)
 	}
 }
 
 // lower takes a tile from the scale Unit² to Unit.
-func lower(dst, src *simd.Tile) {
-	for i := range src {
-		for j, value := range &src[i] {
-			if math.Float32bits(value)<<1 < math.Float32bits(Unit*tiny)<<1 {
-				value = 0
-			}
-			dst[i][j] = value / Unit
-		}
-	}
-}
+func (m *Matrix) lower(dst, src *simd.Tile) { m.kernels.Rescale(dst, src, 1/Unit, Unit*tiny) }
 
 // invertDiagonal factorises a diagonal tile in float64, and keeps the inverse.
 func (m *Matrix) invertDiagonal(p int) (definite bool) {
@@ -175,13 +180,18 @@ func (m *Matrix) invertDiagonal(p int) (definite bool) {
 }
 
 // Solve replaces each panel of 16 right-hand sides, given times Unit², with the
-// solutions times Unit. Each solution must be at most 1 in norm.
+// solutions times Unit. Each solution must be at most 1 in norm. Rows that
+// start with zeros in neighbouring panels cost less.
 func (m *Matrix) Solve(t *task.Task, panels [][]simd.Row) error {
 	return t.Parallel(simd.Ceil(len(panels), group), func(_, item int) {
 		own := groupOf(panels, item)
-		for first := 0; first < len(m.panels) && t.Err() == nil; first += band {
+		start := len(m.panels)
+		for _, panel := range own {
+			start = min(start, leadingZeros(panel)/stretch*band)
+		}
+		for first := start; first < len(m.panels) && t.Err() == nil; first += band {
 			end := min(first+band, len(m.panels))
-			m.gather(own, first, end)
+			m.gather(own, start, first, end)
 			for _, panel := range own {
 				m.finish(panel, first, end)
 			}
@@ -190,22 +200,28 @@ func (m *Matrix) Solve(t *task.Task, panels [][]simd.Row) error {
 	})
 }
 
+func leadingZeros(panel []simd.Row) int {
+	count := 0
+	for count < len(panel) && panel[count] == (simd.Row{}) {
+		count++
+	}
+	return count
+}
+
 func (m *Matrix) substituteBack(t *task.Task, panels [][]simd.Row) {
 	sum := new(simd.Tile)
 	for _, panel := range panels {
-		for k := range panel {
-			for i := range panel[k] {
-				panel[k][i] *= Unit
-			}
+		for p := range m.panels {
+			m.kernels.Rescale(tile(panel, p), tile(panel, p), Unit, 0)
 		}
 	}
 	for p := len(m.panels) - 1; p >= 0 && t.Err() == nil; p-- {
 		for _, panel := range panels {
 			own := tile(panel, p)
-			lower(sum, own)
+			m.lower(sum, own)
 			*own = simd.Tile{}
 			m.kernels.AddInner(own, m.inverses[p][:], sum[:])
-			lower(own, own)
+			m.lower(own, own)
 		}
 		for q := range p {
 			for _, panel := range panels {

@@ -22,7 +22,7 @@ func firstSound(candidates []*Kernels) *Kernels {
 // the order of a sum does not matter.
 func (s *Kernels) sample() []float64 {
 	const depth = 12
-	var a, b, inner, product, distances, decayed Tile
+	var a, b, inner, product, distances, decayed, rescaled Tile
 	var wide, wideSum [2 * Side]WideRow
 	var taps [2 * Side]float64
 	for i := range Side {
@@ -38,10 +38,11 @@ func (s *Kernels) sample() []float64 {
 	s.AddProduct(&product, &a, &b)
 	results := []float64{float64(s.Distances(&distances, a[:depth], b[:], &a[3], &b[4]))}
 	s.Decay(&decayed, 80)
+	s.Rescale(&rescaled, &b, 0.5, 3)
 	s.AddInnerWide(wideSum[:], 2, taps[:], depth, -1, wide[:], 2, depth)
 	var projected Row
 	s.Project(&projected, a[:depth], b[5][:])
-	for _, row := range slices.Concat(inner[:], product[:], distances[:], decayed[:], []Row{projected}) {
+	for _, row := range slices.Concat(inner[:], product[:], distances[:], decayed[:], rescaled[:], []Row{projected}) {
 		for _, value := range row {
 			results = append(results, float64(value))
 		}

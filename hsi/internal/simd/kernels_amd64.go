@@ -15,10 +15,16 @@ func distancesAVX512(c *Tile, a *Row, b *Row, depth int, u *Row, v *Row) float32
 func decayAVX512(c *Tile, cutoff float32)
 
 //go:noescape
+func rescaleAVX512(dst *Tile, src *Tile, factor float32, floor float32)
+
+//go:noescape
 func projectAVX512(dst *Row, a *Row, w *float32, depth int)
 
 //go:noescape
 func addInnerWideAVX512(c *WideRow, cStep int, a *float64, aStep int, b *WideRow, bStep int, depth int)
+
+//go:noescape
+func spinAVX512(tiles int)
 
 //go:noescape
 func addInnerAVX2(c *Tile, a *Row, b *Row, depth int)
@@ -33,7 +39,13 @@ func distancesAVX2(c *Tile, a *Row, b *Row, depth int, u *Row, v *Row) float32
 func decayAVX2(c *Tile, cutoff float32)
 
 //go:noescape
+func rescaleAVX2(dst *Tile, src *Tile, factor float32, floor float32)
+
+//go:noescape
 func projectAVX2(dst *Row, a *Row, w *float32, depth int)
 
 //go:noescape
 func addInnerWideAVX2(c *WideRow, cStep int, a *float64, aStep int, b *WideRow, bStep int, depth int)
+
+//go:noescape
+func spinAVX2(tiles int)

@@ -15,7 +15,13 @@ func distancesNEON(c *Tile, a *Row, b *Row, depth int, u *Row, v *Row) float32
 func decayNEON(c *Tile, cutoff float32)
 
 //go:noescape
+func rescaleNEON(dst *Tile, src *Tile, factor float32, floor float32)
+
+//go:noescape
 func projectNEON(dst *Row, a *Row, w *float32, depth int)
 
 //go:noescape
 func addInnerWideNEON(c *WideRow, cStep int, a *float64, aStep int, b *WideRow, bStep int, depth int)
+
+//go:noescape
+func spinNEON(tiles int)

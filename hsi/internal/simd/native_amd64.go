@@ -8,14 +8,14 @@ func native() []*Kernels {
 		sets = append(sets, &Kernels{
 			Name: "AVX-512", Speed: 100e9,
 			addInner: addInnerAVX512, addProduct: addProductAVX512, distances: distancesAVX512,
-			decay: decayAVX512, project: projectAVX512, addInnerWide: addInnerWideAVX512,
+			decay: decayAVX512, rescale: rescaleAVX512, project: projectAVX512, addInnerWide: addInnerWideAVX512, spin: spinAVX512,
 		})
 	}
 	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
 		sets = append(sets, &Kernels{
 			Name: "AVX2", Speed: 55e9,
 			addInner: addInnerAVX2, addProduct: addProductAVX2, distances: distancesAVX2,
-			decay: decayAVX2, project: projectAVX2, addInnerWide: addInnerWideAVX2,
+			decay: decayAVX2, rescale: rescaleAVX2, project: projectAVX2, addInnerWide: addInnerWideAVX2, spin: spinAVX2,
 		})
 	}
 	return sets

@@ -5,6 +5,6 @@ func native() []*Kernels {
 	return []*Kernels{{
 		Name: "NEON", Speed: 35e9,
 		addInner: addInnerNEON, addProduct: addProductNEON, distances: distancesNEON,
-		decay: decayNEON, project: projectNEON, addInnerWide: addInnerWideNEON,
+		decay: decayNEON, rescale: rescaleNEON, project: projectNEON, addInnerWide: addInnerWideNEON, spin: spinNEON,
 	}}
 }

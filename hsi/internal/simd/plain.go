@@ -8,7 +8,7 @@ import (
 var plain = &Kernels{
 	Name: "plain Go", Speed: 4e9,
 	addInner: addInnerPlain, addProduct: addProductPlain, distances: distancesPlain,
-	decay: decayPlain, project: projectPlain, addInnerWide: addInnerWidePlain,
+	decay: decayPlain, rescale: rescalePlain, project: projectPlain, addInnerWide: addInnerWidePlain,
 }
 
 // innerPlain returns aᵀb, in patches of 2 × 4 that stay in registers.
@@ -71,6 +71,17 @@ func decayPlain(c *Tile, cutoff float32) {
 			if x <= cutoff {
 				c[i][j] = float32(math.Exp(-float64(max(x, 0))))
 			}
+		}
+	}
+}
+
+func rescalePlain(dst, src *Tile, factor, floor float32) {
+	for i := range src {
+		for j, value := range &src[i] {
+			if -floor < value && value < floor {
+				value = 0
+			}
+			dst[i][j] = factor * value
 		}
 	}
 }

@@ -44,8 +44,10 @@ type Kernels struct {
 	addProduct   func(c, a, b *Tile)
 	distances    func(c *Tile, a, b *Row, depth int, u, v *Row) float32
 	decay        func(c *Tile, cutoff float32)
+	rescale      func(dst, src *Tile, factor, floor float32)
 	project      func(dst, a *Row, w *float32, depth int)
 	addInnerWide func(c *WideRow, cStep int, a *float64, aStep int, b *WideRow, bStep, depth int)
+	spin         func(tiles int) // as many multiply-adds as the tiles have entries, to measure the peak
 }
 
 // Best returns the fastest kernels that work on this machine.
@@ -73,6 +75,10 @@ func (s *Kernels) Distances(c *Tile, a, b []Row, u, v *Row) float32 {
 // Decay replaces each entry x with exp(−x), or with 0 if x is above cutoff,
 // which is at most MaxCutoff. A negative x counts as 0.
 func (s *Kernels) Decay(c *Tile, cutoff float32) { s.decay(c, cutoff) }
+
+// Rescale sets dst, which may be src, to factor × src, with 0 for each entry
+// that is smaller in size than floor.
+func (s *Kernels) Rescale(dst, src *Tile, factor, floor float32) { s.rescale(dst, src, factor, floor) }
 
 // Project sets dst[i] to Σ a[k][i] w[k].
 func (s *Kernels) Project(dst *Row, a []Row, w []float32) {

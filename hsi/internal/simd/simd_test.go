@@ -61,6 +61,14 @@ func TestProducts(t *testing.T) {
 			s.Distances(&swapped, b, a, &c[1], &c[0])
 			expectTile(t, "Distances, swapped", &got, 0, func(i, j int) float32 { return swapped[j][i] }, 0, nil)
 
+			s.Rescale(&got, &c, 0.25, 0.5)
+			expectTile(t, "Rescale", &got, 0, func(i, j int) float32 {
+				if math.Abs(float64(c[i][j])) < 0.5 {
+					return 0
+				}
+				return c[i][j] / 4
+			}, 0, nil)
+
 			weights := make([]float32, depth)
 			for i := range Side {
 				for k := range weights {
@@ -157,10 +165,13 @@ func TestBestIsTheFirstThatIsSound(t *testing.T) {
 		t.Errorf("%s failed its check, and %s is in use", All()[0].Name, Best().Name)
 	}
 	for name, spoil := range map[string]func(*Kernels){
-		"AddInner":     func(s *Kernels) { s.addInner = func(*Tile, *Row, *Row, int) {} },
-		"AddProduct":   func(s *Kernels) { s.addProduct = func(c, a, b *Tile) { addProductPlain(c, b, a) } },
-		"Distances":    func(s *Kernels) { s.distances = func(*Tile, *Row, *Row, int, *Row, *Row) float32 { return 0 } },
-		"Decay":        func(s *Kernels) { s.decay = func(c *Tile, _ float32) { decayPlain(c, MaxCutoff) } },
+		"AddInner":   func(s *Kernels) { s.addInner = func(*Tile, *Row, *Row, int) {} },
+		"AddProduct": func(s *Kernels) { s.addProduct = func(c, a, b *Tile) { addProductPlain(c, b, a) } },
+		"Distances":  func(s *Kernels) { s.distances = func(*Tile, *Row, *Row, int, *Row, *Row) float32 { return 0 } },
+		"Decay":      func(s *Kernels) { s.decay = func(c *Tile, _ float32) { decayPlain(c, MaxCutoff) } },
+		"Rescale": func(s *Kernels) {
+			s.rescale = func(dst, src *Tile, factor, _ float32) { rescalePlain(dst, src, factor, 0) }
+		},
 		"Project":      func(s *Kernels) { s.project = func(dst, _ *Row, _ *float32, _ int) { dst[0] = float32(math.NaN()) } },
 		"AddInnerWide": func(s *Kernels) { s.addInnerWide = func(*WideRow, int, *float64, int, *WideRow, int, int) {} },
 	} {
@@ -183,6 +194,9 @@ func BenchmarkKernels(b *testing.B) {
 				}
 				b.ReportMetric(float64(2*Side*Side*depth*b.N)/float64(b.Elapsed().Nanoseconds()), "GFLOP/s")
 			})
+		}
+		if s.spin != nil {
+			run("peak", 3000, func() { s.spin(3000) })
 		}
 		run("gaussian", len(x), func() {
 			s.Distances(c, x, y, &x[0], &y[0])

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -44,51 +45,64 @@ func (s *system) factoriseIfWorthwhile(cols int, job Job) error {
 	return factor.Factorise(s.t)
 }
 
-// substitute moves all of the residual into x, through the factor.
-func (s *system) substitute() (drifted bool, err error) {
-	n, cols := len(s.roots), s.cols()
-	bounds, err := SumChunks(s.t, n, cols, func(start, end int, squares []float64) {
+// An entry is one value of a column of the residual.
+type entry struct {
+	node, col int
+	value     float64
+}
+
+// takeResidual returns the residual's entries that are not 0, by rising node,
+// and clears them. At first they are just the labels.
+func (s *system) takeResidual() ([]entry, error) {
+	parts := make([][]entry, simd.Ceil(len(s.roots), chunkRows))
+	err := Chunks(s.t, len(s.roots), func(chunk, start, end int) {
 		for node := start; node < end; node++ {
-			for col, r := range s.residual.Row(node) {
-				squares[col] += r * r
-			}
-		}
-	})
-	if err != nil {
-		return false, err
-	}
-	in, out := make([]float64, cols), make([]float64, cols)
-	for col, square := range bounds {
-		norm := max(math.Sqrt(square)/(1-s.alpha), 1e-60) // of the solution, at most
-		in[col], out[col] = cholesky.Unit*cholesky.Unit/norm, norm/cholesky.Unit
-	}
-	height := simd.Ceil(n, simd.Side) * simd.Side
-	panels := make([][]simd.Row, simd.Ceil(cols, simd.Side))
-	rows := memory.Large[simd.Row](height * len(panels))
-	for i := range panels {
-		panels[i] = rows[i*height:][:height]
-	}
-	err = Chunks(s.t, n, func(_, start, end int) {
-		for node := start; node < end; node++ {
-			for col, r := range s.residual.Row(node) {
-				if r != 0 {
-					panels[col/simd.Side][node][col%simd.Side] = float32(r * in[col])
+			row := s.residual.Row(node)
+			for col, value := range row {
+				if value != 0 {
+					parts[chunk], row[col] = append(parts[chunk], entry{node, col, value}), 0
 				}
 			}
-			clear(s.residual.Row(node))
 		}
 	})
-	if err == nil {
-		err = s.factor.Solve(s.t, panels)
-	}
+	return slices.Concat(parts...), err
+}
+
+// substitute moves all of the residual into x, through the factor.
+func (s *system) substitute() (drifted bool, err error) {
+	entries, err := s.takeResidual()
 	if err != nil {
 		return false, err
 	}
-	return false, Chunks(s.t, n, func(_, start, end int) {
+	// Columns get their lanes in the order of their first entries, so that the
+	// factor can skip the zeros before those.
+	lanes, norms := slices.Repeat([]int{-1}, s.cols()), make([]float64, s.cols())
+	used := 0
+	for _, e := range entries {
+		if lanes[e.col] < 0 {
+			lanes[e.col] = used
+			used++
+		}
+		norms[e.col] = math.Hypot(norms[e.col], e.value/(1-s.alpha)) // of the solution, at most
+	}
+	height := simd.Ceil(len(s.roots), simd.Side) * simd.Side
+	panels := slices.Collect(slices.Chunk(memory.Large[simd.Row](height*simd.Ceil(used, simd.Side)), height))
+	at := func(node, col int) *float32 {
+		return &panels[uint(lanes[col])/simd.Side][node][uint(lanes[col])%simd.Side]
+	}
+	for _, e := range entries {
+		*at(e.node, e.col) = float32(e.value / norms[e.col] * (cholesky.Unit * cholesky.Unit))
+	}
+	if err := s.factor.Solve(s.t, panels); err != nil {
+		return false, err
+	}
+	return false, Chunks(s.t, len(s.roots), func(_, start, end int) {
 		for node := start; node < end; node++ {
 			x := s.x.Row(node)
-			for col := range x {
-				x[col] += out[col] * float64(panels[uint(col)/simd.Side][node][uint(col)%simd.Side])
+			for col, norm := range norms {
+				if norm != 0 {
+					x[col] += norm / cholesky.Unit * float64(*at(node, col))
+				}
 			}
 		}
 	})

@@ -1,5 +1,7 @@
 package solve
 
+import "math"
+
 // Unreached is the score below which a node gets no class.
 const Unreached = 1e-30
 
@@ -74,22 +76,20 @@ func (b batch) scores(x Block, set int) Block {
 		best := largest(from)
 		for class, score := range from {
 			if score >= tied*best {
-				to[class] = best
-			} else if score > 0 {
-				to[class] = score
+				score = best
 			}
+			to[class] = max(score, 0)
 		}
 	}
 	return scores
 }
 
-// largest is the greatest of 0 and the values.
+// largest is the greatest of 0 and the values. Positive floats rank as their
+// bits do, and comparing those takes no branch.
 func largest(values []float64) float64 {
-	best := 0.0
+	var best int64
 	for _, value := range values {
-		if value > best {
-			best = value
-		}
+		best = max(best, int64(math.Float64bits(value)))
 	}
-	return best
+	return math.Float64frombits(uint64(best))
 }

@@ -35,8 +35,10 @@ func (t *target) writeAll(declarations io.Writer) {
 		{"addProduct", "c *Tile, a *Tile, b *Tile", "", 24, t.addTileProduct},
 		{"distances", "c *Tile, a *Row, b *Row, depth int, u *Row, v *Row", " float32", 52, t.distances},
 		{"decay", "c *Tile, cutoff float32", "", 12, t.decay},
+		{"rescale", "dst *Tile, src *Tile, factor float32, floor float32", "", 24, t.rescale},
 		{"project", "dst *Row, a *Row, w *float32, depth int", "", 32, t.project},
 		{"addInnerWide", "c *WideRow, cStep int, a *float64, aStep int, b *WideRow, bStep int, depth int", "", 56, t.addInnerWide},
+		{"spin", "tiles int", "", 8, t.spin},
 	} {
 		signature := fmt.Sprintf("func %s%s(%s)%s", k.name, t.name, k.parameters, k.result)
 		fmt.Fprintf(declarations, "\n//go:noescape\n%s\n", signature)
@@ -223,6 +225,50 @@ func (t *target) project() {
 		}
 		t.store(address{c, j * t.bytes}, sum)
 	}
+}
+
+func (t *target) rescale() {
+	const (
+		value vector = iota
+		size
+		nothing
+		factor
+		floor
+		scratch
+	)
+	t.argument(c, "dst+0")
+	t.argument(a, "src+8")
+	t.argumentAll(factor, "factor+16")
+	t.argumentAll(floor, "floor+20")
+	t.zero(nothing)
+	t.set(counter, side)
+	loop := t.label("loop")
+	for offset := 0; offset < rowBytes; offset += t.bytes {
+		t.load(value, address{a, offset})
+		t.subtract(size, nothing, value)
+		t.greatest(size, size, value)
+		t.copyVector(scratch, floor)
+		t.keepAtMost(value, scratch, size)
+		t.multiply(value, value, factor)
+		t.store(address{c, offset}, value)
+	}
+	t.advance(a, rowBytes)
+	t.advance(c, rowBytes)
+	t.repeat(loop, counter, 1)
+}
+
+// spin does nothing but independent multiply-adds.
+func (t *target) spin() {
+	registers := vector(len(t.row(0)) * t.patches[0])
+	t.argument(counter, "tiles+0")
+	for v := range registers + 1 {
+		t.zero(v)
+	}
+	loop := t.label("loop")
+	for i := range 3 * side * len(t.row(0)) {
+		t.addProduct(vector(i)%registers, registers, registers)
+	}
+	t.repeat(loop, counter, 3)
 }
 
 // decayConstants serve exp(−x) = 2ⁿ exp(−s), where n is the whole number nearest
