@@ -57,3 +57,11 @@ def kernel_name(gohsi, tmp_path_factory):
         patch.setenv("JUPYTER_PATH", str(prefix / "share/jupyter"))
         patch.setenv("JUPYTER_RUNTIME_DIR", str(prefix / "runtime"))
         yield "gohsi"
+
+
+@pytest.fixture
+def files(gohsi, tmp_path):
+    """The binary as a reader and writer of files, in a fresh folder."""
+    from formats_support import Files  # only these tests need GDAL
+
+    return Files(gohsi, tmp_path)

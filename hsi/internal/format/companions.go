@@ -163,7 +163,7 @@ func (s *Source) gridMapping(im *Image) *geo.Reference {
 	}
 	xs, ys := s.read(scaleOf(im.Array, im.axes.Col)), s.read(scaleOf(im.Array, im.axes.Row))
 	if mapping == nil && strings.HasPrefix(xs.unit, "degree") {
-		system = geo.FromEPSG(4326, true)
+		system = geo.System{EPSG: 4326, Geographic: true}
 	}
 	width, height := spacing(xs.Numbers), spacing(ys.Numbers)
 	if width != 0 && height != 0 && (mapping != nil || system.Geographic) {

@@ -34,7 +34,8 @@ func (t Transform) determinant() float64 { return t[1]*t[5] - t[2]*t[4] }
 
 // Map returns the map coordinates of a position in pixels.
 func (t Transform) Map(row, col float64) (x, y float64) {
-	return t[0] + col*t[1] + row*t[2], t[3] + col*t[4] + row*t[5]
+	// Not fused, so every CPU writes the same file.
+	return t[0] + float64(col*t[1]) + float64(row*t[2]), t[3] + float64(col*t[4]) + float64(row*t[5])
 }
 
 // Pixel is the inverse of Map.

@@ -2,6 +2,7 @@ package geo
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 )
 
@@ -32,17 +33,20 @@ type Projection struct {
 	Latitude, Longitude, Scale float64
 	Parallel1, Parallel2       float64
 	Easting, Northing          float64
-	Datum                      Datum
+	Base                       string // the WKT of its geographic system
 }
 
-// Ellipsoid returns a datum of which only the semi-axes are known.
-func Ellipsoid(major, minor float64) Datum {
-	datum := Datum{esriName: "unknown", spheroid: "unknown", radius: major}
+// Ellipsoid returns the WKT of a geographic system of which only the semi-axes are known.
+func Ellipsoid(major, minor float64) string {
+	inverseFlattening := 0.0 // which stands for a sphere
 	if major != minor {
-		datum.flattening = major / (major - minor)
+		inverseFlattening = major / (major - minor)
 	}
-	return datum
+	return fmt.Sprintf(`GEOGCS["unknown",DATUM["unknown",SPHEROID["unknown",%s,%s]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]`,
+		number(major), number(inverseFlattening))
 }
+
+func number(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
 
 // WKT describes the projection.
 func (p Projection) WKT() string {
@@ -53,5 +57,5 @@ func (p Projection) WKT() string {
 		}
 	}
 	return fmt.Sprintf(`PROJCS["%s",%s,PROJECTION["%[1]s"],%[3]sPARAMETER["false_easting",%s],PARAMETER["false_northing",%s],UNIT["Meter",1.0]]`,
-		p.name, p.Datum.WKT(), parameters.String(), number(p.Easting), number(p.Northing))
+		p.name, p.Base, parameters.String(), number(p.Easting), number(p.Northing))
 }

@@ -1,9 +1,9 @@
 package envi
 
 import (
+	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -40,10 +40,14 @@ func (h *header) reference() *geo.Reference {
 		}
 	}
 	x, y := numbers[2]-(numbers[0]-1)*numbers[4], numbers[3]+(numbers[1]-1)*numbers[5]
-	system, named := geo.Parse(strings.ReplaceAll(h.text("coordinate system string"), "\n", "")), namedSystem(own)
-	if system.WKT == "" && system.EPSG == 0 {
+	system := geo.Parse(strings.ReplaceAll(h.text("coordinate system string"), "\n", ""))
+	switch named, on := namedSystem(own); {
+	case system.EPSG != 0:
+	case system.WKT == "" && named.EPSG == 0 && on != nil:
+		system = projectedSystem(strings.Split(own.Info, ", "))
+	case system.WKT == "":
 		system = named
-	} else if system.EPSG == 0 && geo.SameDatum(system.WKT, named.EPSG) {
+	case named.EPSG != 0 && strings.Contains(system.WKT, on.wktName):
 		system.EPSG = named.EPSG
 	}
 	system.ENVI = own
@@ -75,39 +79,28 @@ func transform(x, y, width, height, degrees float64) geo.Transform {
 	return geo.Transform{x, cos * width, sin * width, y, sin * height, -cos * height}
 }
 
-// namedSystem works a system out from a header that has no WKT.
-func namedSystem(own *geo.ENVIProjection) geo.System {
+// namedSystem reads the two systems that need no parameters, and their datum.
+// That is nil if the units are such that parameters would be misread too.
+func namedSystem(own *geo.ENVIProjection) (geo.System, *datum) {
 	var words []string
 	for _, detail := range own.Details {
 		key, unit, isSetting := strings.Cut(strings.ToLower(strings.ReplaceAll(detail, " ", "")), "=")
 		if !isSetting {
 			words = append(words, detail)
 		} else if key == "units" && unit != "meters" && unit != "degrees" {
-			return geo.System{}
+			return geo.System{}, nil
 		}
 	}
 	switch {
 	case strings.EqualFold(own.Name, utm) && len(words) >= 2:
 		zone, _ := text.Number(words[0])
-		datum, _ := findDatum(append(words[2:], "North America 1927")[:1]) // ENVI's default
-		return geo.FromEPSG(datum.UTM(int(zone), strings.EqualFold(words[1], "south")), false)
+		on := findDatum(append(words, "North America 1927")[2]) // the default of ENVI and of GDAL
+		return geo.System{EPSG: on.utm(int(zone), words[1])}, &on
 	case strings.EqualFold(own.Name, geographic):
-		datum, _ := findDatum(append(words, "WGS-84")[:1])
-		return geo.FromEPSG(datum.EPSG, true)
+		on := findDatum(append(words, "WGS-84")[0])
+		return geo.System{EPSG: on.epsg, Geographic: true}, &on
 	}
-	return projectedSystem(strings.Split(own.Info, ", "))
-}
-
-func findDatum(words []string) (geo.Datum, bool) {
-	squeeze := strings.NewReplacer("-", "", " ", "", "_", "")
-	for _, datum := range geo.Datums {
-		if slices.ContainsFunc(words, func(word string) bool {
-			return strings.EqualFold(squeeze.Replace(word), squeeze.Replace(datum.ENVIName))
-		}) {
-			return datum, true
-		}
-	}
-	return geo.Datum{}, false
+	return geo.System{}, &datum{}
 }
 
 var methods = map[float64]geo.Method{
@@ -128,9 +121,7 @@ func projectedSystem(info []string) geo.System {
 	}
 	n = append(n, 1, 1)
 	p := geo.Projection{Method: method, Latitude: n[3], Longitude: n[4], Easting: n[5], Northing: n[6], Scale: n[7], Parallel1: n[7], Parallel2: n[8]}
-	if p.Datum, ok = findDatum(info); !ok {
-		p.Datum = geo.Ellipsoid(n[1], n[2])
-	}
+	p.Base = cmp.Or(geo.WKTOf(findDatum(info...).epsg), geo.Ellipsoid(n[1], n[2]))
 	return geo.System{WKT: p.WKT()}
 }
 
@@ -162,18 +153,21 @@ func mapInfo(r *geo.Reference) (fields []string, ok bool) {
 }
 
 func projectionOf(system geo.System) *geo.ENVIProjection {
-	datum, zone, south, known := geo.Known(system.EPSG)
-	switch {
-	case known && zone == 0:
-		return &geo.ENVIProjection{Name: geographic, Details: []string{datum.ENVIName}}
-	case known && south:
-		return &geo.ENVIProjection{Name: utm, Details: []string{strconv.Itoa(zone), "South", datum.ENVIName}}
-	case known:
-		return &geo.ENVIProjection{Name: utm, Details: []string{strconv.Itoa(zone), "North", datum.ENVIName}}
-	case system.Geographic && system.WKT != "":
-		return &geo.ENVIProjection{Name: geographic}
-	case system.Text() != "":
-		return &geo.ENVIProjection{Name: "Projected"}
+	for _, d := range datums {
+		if system.EPSG == d.epsg {
+			return &geo.ENVIProjection{Name: geographic, Details: []string{d.name}}
+		}
+		for _, hemisphere := range []string{"North", "South"} {
+			if zone := system.EPSG % 100; system.EPSG != 0 && system.EPSG == d.utm(zone, hemisphere) {
+				return &geo.ENVIProjection{Name: utm, Details: []string{strconv.Itoa(zone), hemisphere, d.name}}
+			}
+		}
 	}
-	return &geo.ENVIProjection{Name: arbitrary}
+	switch {
+	case system.Text() == "":
+		return &geo.ENVIProjection{Name: arbitrary}
+	case system.Geographic:
+		return &geo.ENVIProjection{Name: geographic}
+	}
+	return &geo.ENVIProjection{Name: "Projected"} // the coordinate system string says how
 }

@@ -1,6 +1,7 @@
 package envi
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/gdal"
 	"gohsi/hsi/internal/format/text"
+	"gohsi/hsi/internal/geo"
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/task"
 	"gohsi/internal/atomicfile"
@@ -50,15 +52,14 @@ func Save(t *task.Task, path string, r *raster.Raster) error {
 	}
 	w := &headerWriter{task: t}
 	w.image(r, interleave)
-	return gdal.WriteWithSidecar(dataPath, w.sidecar,
+	return gdal.WriteWithSidecar(dataPath, raster.Meta{},
 		atomicfile.File{Path: dataPath, Write: func(out io.Writer) error { return array.Emit(t, out, r, interleaves[interleave]) }},
 		atomicfile.File{Path: headerPath, Write: func(out io.Writer) error { _, err := io.WriteString(out, w.String()); return err }})
 }
 
 type headerWriter struct {
 	strings.Builder
-	task    *task.Task
-	sidecar raster.Meta // what a header has no words for
+	task *task.Task
 }
 
 func (w *headerWriter) value(key string, value any) { fmt.Fprintf(w, "%s = %v\n", key, value) }
@@ -153,21 +154,16 @@ func (w *headerWriter) place(r *raster.Raster) {
 	fields, ok := mapInfo(r.Geo)
 	system := r.Geo.System
 	if !ok {
-		w.sidecar.Geo = r.Geo
-		w.task.Noticef("an ENVI header cannot describe this sheared grid, so the georeferencing is in the .aux.xml file beside it; a GeoTIFF holds it itself")
+		w.task.Noticef("an ENVI header cannot describe a sheared grid, so the georeferencing is left out; a GeoTIFF keeps it")
 		return
 	}
 	w.value("map info", "{"+strings.Join(fields, ", ")+"}")
 	if system.ENVI != nil && system.ENVI.Info != "" {
 		w.value("projection info", "{"+system.ENVI.Info+"}")
 	}
-	switch {
-	case system.WKT != "":
-		w.value("coordinate system string", "{"+strings.NewReplacer("\n", "", "\r", "", "{", "(", "}", ")").Replace(system.WKT)+"}")
-	case system.EPSG != 0:
-		w.sidecar.Geo = r.Geo
-		w.task.Noticef("an ENVI header cannot name EPSG:%d by its code, so that is in the .aux.xml file beside it, which ENVI itself does not read; a GeoTIFF holds it itself", system.EPSG)
-	case system.GeoKeys != nil:
+	if wkt := cmp.Or(geo.WKTOf(system.EPSG), system.WKT); wkt != "" {
+		w.value("coordinate system string", "{"+strings.NewReplacer("\n", "", "\r", "", "{", "(", "}", ")").Replace(wkt)+"}")
+	} else if system.GeoKeys != nil || system.EPSG != 0 {
 		w.task.Noticef("the coordinates are kept, but their system has no form that an ENVI header can hold; a GeoTIFF keeps it")
 	}
 }

@@ -99,26 +99,26 @@ func (p *page) reference() *geo.Reference {
 func (k keys) system() geo.System {
 	isCode := func(code int) bool { return code > 0 && code < userDefined }
 	if code := k.code(keyProjected); isCode(code) {
-		return geo.FromEPSG(code, false)
+		return geo.System{EPSG: code}
 	}
 	if code := k.code(keyGeographic); isCode(code) && k.code(keyModel) == modelGeographic {
-		return geo.FromEPSG(code, true)
+		return geo.System{EPSG: code, Geographic: true}
 	}
 	if wkt, ok := strings.CutPrefix(k.text(keyCitation), wktCitation); ok {
 		return geo.Parse(wkt)
 	}
-	datum, ok := k.datum()
-	if ok && k.code(keyModel) == modelGeographic {
-		return geo.System{WKT: datum.WKT(), Geographic: true}
+	base := k.base()
+	if k.code(keyModel) == modelGeographic {
+		return geo.System{WKT: base, Geographic: true}
 	}
 	method, known := methods[k.code(keyMethod)]
-	if !ok || !known || k.code(keyLinearUnits) != metre {
+	if base == "" || !known || k.code(keyLinearUnits) != metre {
 		return geo.System{}
 	}
 	const parallel1, parallel2, originLon, originLat, easting, northing = 3078, 3079, 3080, 3081, 3082, 3083
 	const falseLon, falseLat, falseEasting, falseNorthing, centreLon, centreLat, scale, poleLon = 3084, 3085, 3086, 3087, 3088, 3089, 3092, 3095
 	return geo.System{WKT: geo.Projection{
-		Method: method, Datum: datum, Scale: k.double(1, scale), Parallel1: k.double(0, parallel1), Parallel2: k.double(0, parallel2),
+		Method: method, Base: base, Scale: k.double(1, scale), Parallel1: k.double(0, parallel1), Parallel2: k.double(0, parallel2),
 		Latitude: k.double(0, originLat, falseLat, centreLat), Longitude: k.double(0, poleLon, originLon, falseLon, centreLon),
 		Easting: k.double(0, easting, falseEasting), Northing: k.double(0, northing, falseNorthing),
 	}.WKT()}
@@ -129,23 +129,24 @@ var methods = map[int]geo.Method{
 	12: geo.AzimuthalEqual, 14: geo.Stereographic, 15: geo.PolarStereographic, 22: geo.Polyconic, 24: geo.Sinusoidal,
 }
 
-// datum is false for one whose code is not known here: its ellipsoid alone
-// could put the image hundreds of metres off.
-func (k keys) datum() (geo.Datum, bool) {
+// base returns the WKT of the geographic system, or "".
+func (k keys) base() string {
 	const datumToSystem = 2000 // EPSG numbers a datum 6xxx and its geographic system 4xxx
-	for _, code := range []int{k.code(keyGeographic), k.code(keyDatum) - datumToSystem} {
-		if datum, zone, _, ok := geo.Known(code); ok && zone == 0 {
-			return datum, true
-		} else if code > 0 && code < userDefined-datumToSystem {
-			return geo.Datum{}, false
-		}
+	if code := k.code(keyGeographic); code > 0 && code < userDefined {
+		return geo.WKTOf(code)
+	}
+	if code := k.code(keyDatum); code/1000 == 6 {
+		return geo.WKTOf(code - datumToSystem)
 	}
 	major := k.double(0, keySemiMajor)
 	minor := k.double(major, keySemiMinor)
 	if inverse := k.double(0, keyFlattening); inverse != 0 {
 		minor = major - major/inverse
 	}
-	return geo.Ellipsoid(major, minor), major > 0
+	if !(major > 0) {
+		return ""
+	}
+	return geo.Ellipsoid(major, minor)
 }
 
 // keysFor returns nil for a system that cannot be written.
@@ -153,9 +154,11 @@ func keysFor(system geo.System) *geo.GeoKeys {
 	directory := func(model uint16, last ...uint16) []uint16 {
 		return slices.Concat([]uint16{1, 1, 0, 3, keyModel, 0, 1, model, keyRaster, 0, 1, pixelIsArea}, last)
 	}
-	switch citation := wktCitation + strings.ReplaceAll(system.WKT, "|", " ") + "|"; {
-	case system.GeoKeys != nil:
+	if system.GeoKeys != nil {
 		return system.GeoKeys
+	}
+	system.EPSG = system.Code()
+	switch citation := wktCitation + strings.ReplaceAll(system.WKT, "|", " ") + "|"; {
 	case system.EPSG > 0 && system.EPSG < userDefined && system.Geographic:
 		return &geo.GeoKeys{Directory: directory(modelGeographic, keyGeographic, 0, 1, uint16(system.EPSG))}
 	case system.EPSG > 0 && system.EPSG < userDefined:

@@ -1,0 +1,159 @@
+"""What gohsi writes, as GDAL, Spectral Python, SciPy and Pillow read it."""
+
+import resource
+import signal
+
+import numpy as np
+import pytest
+import rasterio.shutil
+import rasterio.warp
+import scipy.io
+import spectral.io.envi
+from formats_support import TYPES, gdal_open, gdal_read, gdal_write, pick, random_shape, random_values, seeds
+from PIL import Image
+from rasterio import Affine
+
+NORTH_UP = Affine(30, 0, 366015, 0, -30, 5807085)
+
+
+@seeds(10)
+def test_cubes(files, seed):
+    rng = np.random.default_rng(seed)
+    cube = random_values(rng, random_shape(rng, pick(rng, 20, 300), 40), TYPES[seed % 10])
+    np.save(files / "in.npy", cube)
+    data = "out." + pick(rng, "img", "bsq", "bil", "bip")
+    for name in ["out.tif", "out.mat", data]:
+        files.run("convert", "in.npy", name)
+    np.testing.assert_array_equal(gdal_read(files / "out.tif"), cube, strict=True)
+    np.testing.assert_array_equal(scipy.io.loadmat(files / "out.mat")["cube"], cube, strict=True)
+    np.testing.assert_array_equal(spectral.io.envi.open(files / "out.hdr", str(files / data)).open_memmap(), cube)
+    np.testing.assert_array_equal(gdal_read(files / data), cube)
+
+
+def test_band_metadata_survives_every_format(files):
+    path = gdal_write(files / "in.tif", np.ones((3, 4, 3), "int16"), nodata=-9999)
+    with gdal_open(path, "r+") as image:
+        image.scales, image.offsets, image.descriptions = (0.5, 1e-4, 2), (0, 1, -3), ("a & <b>", "grün", "c")
+        for band in (1, 2, 3):
+            image.update_tags(band, wavelength=band * 0.4001, wavelength_units="Micrometers", bbl=int(band != 2))
+    for source, target in [("in.tif", "a.hdr"), ("a.img", "b.mat"), ("b.mat", "out.tif")]:
+        files.run("convert", source, target)
+    header = spectral.io.envi.open(files / "a.hdr")
+    assert (header.bands.centers, header.metadata["bbl"]) == ([400.1, 800.2, 1200.3], [1, 0, 1])
+    for name in ["a.img", "out.tif"]:
+        with gdal_open(files / name) as image:
+            assert (image.scales, image.offsets, image.nodata) == ((0.5, 1e-4, 2), (0, 1, -3), -9999)
+            assert image.descriptions[0].startswith("a & <b>") and image.descriptions[1].startswith("grün")
+            assert image.tags(2)["wavelength"] == "800.2"
+
+
+def assert_same_place(before, after, top, left):
+    with gdal_open(before) as a, gdal_open(after) as b:
+        np.testing.assert_allclose(b.transform, a.transform @ Affine.translation(left, top), rtol=1e-12, atol=1e-12)
+        assert not a.crs.wkt.endswith('"]]') or b.crs.to_epsg() == a.crs.to_epsg()  # where it has a code of its own
+        x, y = a.xy(0, 0)
+        lon_lat = [rasterio.warp.transform(image.crs, "EPSG:4326", [x], [y]) for image in (a, b)]
+        np.testing.assert_allclose(*lon_lat, rtol=0, atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("crs", "transform"),
+    [
+        ("EPSG:32633", NORTH_UP),
+        ("EPSG:32733", NORTH_UP @ Affine.rotation(17)),
+        ("EPSG:25832", NORTH_UP @ Affine.scale(1, -1)),
+        ("EPSG:4326", Affine(0.001, 0, 13, 0, -0.002, 52)),
+        ("EPSG:3035", NORTH_UP),
+        ("EPSG:27700", Affine(2, 0, 4e5, 0, -2, 3e5)),
+        ("+proj=aea +lat_0=23 +lon_0=-96 +lat_1=29.5 +lat_2=45.5 +datum=NAD83", NORTH_UP),
+        ("+proj=tmerc +lon_0=10 +k=0.9 +x_0=7 +ellps=intl", NORTH_UP),
+        ("+proj=stere +lat_0=90 +lat_ts=71 +lon_0=-40 +datum=WGS84", NORTH_UP),
+    ],
+)
+def test_gdal_places_a_crop_where_it_was(files, crs, transform):
+    cube = np.ones((9, 8, 2), "uint8")
+    for name, driver in [("in.tif", "GTiff"), ("in.img", "ENVI")]:
+        source = gdal_write(files / name, cube, driver, crs=crs, transform=transform)
+        files.run("convert", source, "out.mat", "--crop", "2:7,3:8")
+        files.run("convert", "out.mat", "through.tif")
+        assert_same_place(source, files / "through.tif", 2, 3)
+        for name in ["out.tif", "out.img"]:
+            files.run("convert", source, name, "--crop", "2:7,3:8")
+            assert_same_place(source, files / name, 2, 3)
+
+
+@pytest.mark.parametrize("name", ["aea.dat", "rotation.img", "uint16_envi_bigendian.dat", "envi_rgbsmall_bil.img"])
+def test_real_envi_headers_keep_their_place(files, testdata, name):
+    for out in ["out.tif", "out.img"][: 1 if name == "rotation.img" else 2]:  # GDAL opens no file of one byte
+        files.run("convert", testdata / "formats/envi" / name, out)
+        assert_same_place(testdata / "formats/envi" / name, files / out, 0, 0)
+
+
+def test_a_sheared_grid_is_kept_or_said_to_be_lost(files):
+    gdal_write(files / "in.tif", np.ones((3, 3, 1), "uint8"), crs="EPSG:32633", transform=NORTH_UP @ Affine.shear(9))
+    files.run("convert", "in.tif", "out.tif")
+    assert_same_place(files / "in.tif", files / "out.tif", 0, 0)
+    assert "georeferencing is left out" in files.run("convert", "in.tif", "out.hdr").stderr
+
+
+def test_pixel_centres_and_world_files(files):
+    with gdal_open(gdal_write(files / "point.tif", np.ones((3, 3, 1), "uint8")), "r+") as image:
+        image.update_tags(AREA_OR_POINT="Point")
+        image.crs, image.transform = "EPSG:32633", NORTH_UP
+    gdal_write(files / "world.tif", np.ones((3, 3, 1), "uint8"), transform=NORTH_UP, profile="baseline", tfw="yes")
+    (files / "world.tif.aux.xml").unlink(missing_ok=True)
+    for name in ["point.tif", "world.tif"]:
+        files.run("convert", name, "out.tif")
+        with gdal_open(files / "out.tif") as image:
+            assert image.transform == NORTH_UP
+
+
+def test_an_enmap_map_lies_on_its_tile(files, testdata):
+    tile = testdata / "scenes/enmap_potsdam/enmap_potsdam_tile_128_96.tif"
+    labels = tile.with_stem(tile.stem + "_labels")
+    for name in ["map.tif", "map.img", "map.png"]:
+        files.run("classify", tile, "--train", labels, "--out", name, "--scores", "scores.tif")
+    with gdal_open(tile) as cube:
+        for name in ["map.tif", "map.img", "map.png", "scores.tif"]:
+            with gdal_open(files / name) as result:
+                assert (result.crs, result.transform, result.shape) == (cube.crs, cube.transform, cube.shape), name
+    assert gdal_read(files / "map.tif").all()
+
+
+@pytest.mark.parametrize("classes", [[2, 5], [7, 300], [-3, 70_000]])
+def test_maps_keep_numbers_names_and_colours(files, classes):
+    low, high = classes
+    np.save(files / "cube.npy", np.ones((2, 3, 2)))
+    (files / "in.csv").write_text(f"row,col,class,name\n0,1,{low},Wald & <Öl>\n1,2,{high},=1+1\n", encoding="utf-8")
+    want = [[0, low, 0], [0, 0, high]]
+    for name in ["map.tif", "map.hdr", "map.mat", "map.png", "map.csv"]:
+        files.run("convert", "in.csv", name, "--like", "cube.npy")
+        assert files.info(name).endswith(f"{low} 1 Wald & <Öl> {high} 1 =1+1"), name
+    assert gdal_read(files / "map.tif")[:, :, 0].tolist() == gdal_read(files / "map.img")[:, :, 0].tolist() == want
+    assert "'=1+1" in (files / "map.csv").read_text(encoding="utf-8")
+    matlab = scipy.io.loadmat(files / "map.mat", simplify_cells=True)
+    assert (matlab["labels"].tolist(), list(matlab["class_names"])) == (want, ["Wald & <Öl>", "=1+1"])
+    if low < 0:
+        return
+    header = spectral.io.envi.read_envi_header(files / "map.hdr")
+    assert (header["file type"], header["class names"][high]) == ("ENVI Classification", "=1+1")
+    shown = Image.open(files / "map.png").convert("RGBA").getpixel((2, 1))
+    for name in ["map.tif", "map.img"]:
+        with gdal_open(files / name) as image:
+            assert image.colormap(1)[high] == shown
+    rasterio.shutil.copy(files / "map.tif", files / "map.vrt", driver="VRT")
+    assert "<Category>=1+1</Category>" in (files / "map.vrt").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["out.npy", "out.mat", "out.tif", "out.hdr"])
+def test_a_full_disk_leaves_the_old_files_whole(files, name):
+    def fill_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
+
+    np.save(files / "small.npy", np.ones((2, 2, 2)))
+    np.save(files / "large.npy", np.ones((50, 50, 9)))
+    files.run("convert", "small.npy", name)
+    before = {path.name: path.read_bytes() for path in files.folder.iterdir()}
+    assert "cannot write out." in files.run("convert", "large.npy", name, status=1, preexec_fn=fill_disk).stderr
+    assert {path.name: path.read_bytes() for path in files.folder.iterdir()} == before
