@@ -218,10 +218,25 @@ func (r *Report) Table() *Table { return &Table{table: r.facts(), made: r.made} 
 
 func (r *Result) facts() *table.Table {
 	caption := fmt.Sprintf("%s: %s pixels classified from %s labels", r.Labels.describe("Map"), table.Thousands(r.Labels.Count()), table.Thousands(r.train.Count()))
+	if r.Uncertain > 0 {
+		caption += "; " + table.Thousands(r.Uncertain) + " left as too uncertain"
+	}
 	return withNotices(r.Labels.classTable(caption, []string{"labels", "mapped"}, r.train, r.Labels), r.notices)
 }
 
-func (r *Result) String() string { return r.facts().String() }
+func (r *Result) String() string {
+	if r.cell == "" {
+		return r.facts().String()
+	}
+	return r.facts().String() + "\n\n" + strings.TrimSpace(r.cell)
+}
 
 // HTML is each class's counts, and the map with the training pixels marked.
-func (r *Result) HTML() string { return beside(r.facts(), PlotMap(r.Labels, Mark(r.train))) }
+// Below them is what [Auto] chose.
+func (r *Result) HTML() string {
+	html := beside(r.facts(), PlotMap(r.Labels, Mark(r.train)))
+	if r.cell == "" {
+		return html
+	}
+	return html + `<pre class="tex2jax_ignore mathjax_ignore">` + table.EscapeHTML(r.cell) + "</pre>"
+}

@@ -6,6 +6,7 @@ import (
 
 	"gohsi/hsi/internal/feature"
 	"gohsi/hsi/internal/task"
+	"gohsi/hsi/internal/transform"
 	"gohsi/internal/memory"
 )
 
@@ -33,8 +34,9 @@ func (s Scaling) String() string {
 }
 
 type featureSettings struct {
-	window  int
-	scaling Scaling
+	window     int
+	scaling    Scaling
+	transforms chain
 }
 
 var defaultFeatureSettings = featureSettings{window: 3, scaling: MinMax}
@@ -53,19 +55,21 @@ func (s featureSettings) check() error {
 	if s.scaling < MinMax || s.scaling > Percentile {
 		return fmt.Errorf("%v is not one of MinMax, ZScore, Unscaled and Percentile", s.scaling)
 	}
-	return nil
+	return s.transforms.check()
 }
 
 // Features are what kernels compare: each pixel's scaled spectrum, the
 // statistics of the window around it, and its position.
 type Features struct {
 	featureSettings
-	cube    *Cube
-	spectra *feature.Spectra
-	notices []string
+	cube     *Cube
+	spectra  *feature.Spectra
+	spectrum feature.Field // spectra after the transforms
+	notices  []string
 
-	mu     sync.Mutex
-	fields map[source]feature.Field // made when a kernel first asks
+	mu      sync.Mutex
+	fields  map[source]feature.Field // made when a kernel first asks
+	spreads map[source]transform.Spread
 }
 
 // BuildFeatures prepares a cube for [BuildGraph]. Bands that are marked bad or
@@ -88,7 +92,12 @@ func buildFeatures(t *task.Task, cube *Cube, s featureSettings) (_ *Features, er
 	if err != nil {
 		return nil, err
 	}
-	return &Features{featureSettings: s, cube: cube, spectra: spectra, notices: t.Notices(), fields: map[source]feature.Field{}}, nil
+	f := &Features{featureSettings: s, cube: cube, spectra: spectra, fields: map[source]feature.Field{}}
+	if err := f.transformSpectra(t); err != nil {
+		return nil, err
+	}
+	f.notices = t.Notices()
+	return f, nil
 }
 
 // wrap puts the name of a step before its error, if there is one.
@@ -100,8 +109,9 @@ func wrap(err *error, step string) {
 
 // A source names a field of vectors.
 type source struct {
-	kind sourceKind
-	cube *Cube // for fromCube
+	kind  sourceKind
+	cube  *Cube // for fromCube
+	steps chain
 }
 
 type sourceKind int
@@ -130,8 +140,11 @@ func (f *Features) field(t *task.Task, from source) (feature.Field, error) {
 }
 
 func (f *Features) makeField(t *task.Task, from source) (feature.Field, error) {
+	if from.steps.count > 0 {
+		return f.transformed(t, from)
+	}
 	if from.kind == fromLocalMean || from.kind == fromLocalStd {
-		if err := memory.Require("its table of window statistics", 8*int64(len(f.spectra.Valid))*int64(f.spectra.Dims())); err != nil {
+		if err := memory.Require("its table of window statistics", 8*int64(len(f.spectra.Valid))*int64(f.spectrum.Dims())); err != nil {
 			return nil, err
 		}
 	}
@@ -139,9 +152,9 @@ func (f *Features) makeField(t *task.Task, from source) (feature.Field, error) {
 	case fromPosition:
 		return nil, nil
 	case fromSpectrum:
-		return f.spectra, nil
+		return f.spectrum, nil
 	case fromLocalMean:
-		return feature.WindowMean(t, f.spectra.Grid, f.spectra, f.window)
+		return feature.WindowMean(t, f.spectra.Grid, f.spectrum, f.window)
 	case fromCube:
 		return f.otherCube(t, from.cube)
 	}
@@ -150,9 +163,9 @@ func (f *Features) makeField(t *task.Task, from source) (feature.Field, error) {
 		return nil, err
 	}
 	if from.kind == fromStack {
-		return feature.Stack(f.spectra, means), nil
+		return feature.Stack(f.spectrum, means), nil
 	}
-	return feature.WindowDeviation(t, f.spectra.Grid, f.spectra, means, f.window)
+	return feature.WindowDeviation(t, f.spectra.Grid, f.spectrum, means, f.window)
 }
 
 // otherCube scales a second cube as the first was.

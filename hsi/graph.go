@@ -16,6 +16,8 @@ type graphSettings struct {
 	mask   *Labels
 	masked bool // Mask was given, even if with nil
 	memory int64
+	wiring wiring
+	blend  *blend
 }
 
 var defaultGraphSettings = graphSettings{sigma2: 20}
@@ -46,7 +48,7 @@ func (s graphSettings) check() error {
 	case s.masked && s.mask == nil:
 		return errNil("the mask")
 	}
-	return nil
+	return s.checkWiring()
 }
 
 // A Graph ties each pair of pixels by how alike a kernel finds them. It is
@@ -60,9 +62,11 @@ type Graph struct {
 	edges    edges
 	notices  []string
 
-	// These are nil unless the edges are a kernel's own values.
-	sum     *affinity.Graph
 	builder *affinity.Builder
+	sum     *affinity.Graph // nil unless the edges are a kernel's own values
+	parts   []graphPart
+	// edgesFor, if set, replaces edges: they depend on the labels.
+	edgesFor func(*task.Task, solve.LabelSet) (edges, error)
 }
 
 // edges is the matrix W, in any form and up to any scale.
@@ -122,14 +126,12 @@ func graphFrom(t *task.Task, builder *affinity.Builder, features *Features, kern
 	if err != nil {
 		return nil, err
 	}
-	sum, err := builder.Build(t, terms)
-	if err != nil {
+	g := &Graph{features: features, kernel: kernel, made: s, nodes: builder.Nodes, budget: builder.Budget, builder: builder}
+	if err := g.wire(t, terms); err != nil {
 		return nil, err
 	}
-	return &Graph{
-		features: features, kernel: kernel, made: s, nodes: builder.Nodes, budget: builder.Budget,
-		edges: sum, sum: sum, builder: builder, notices: mergeNotices(features.notices, t.Notices()),
-	}, nil
+	g.notices = mergeNotices(features.notices, t.Notices())
+	return g, nil
 }
 
 // Reweight returns the graph of another kernel on the same pixels, with the
@@ -141,14 +143,14 @@ func Reweight(graph *Graph, kernel Kernel, options ...CallOption) (*Graph, error
 
 func reweight(t *task.Task, graph *Graph, kernel Kernel) (_ *Graph, err error) {
 	defer wrap(&err, "reweight")
-	if err := graph.checkHasTerms(); err != nil {
+	if err := graph.check(); err != nil {
 		return nil, err
 	}
 	return graphFrom(t, graph.builder, graph.features, kernel, graph.made)
 }
 
 func (g *Graph) check() error {
-	if g == nil || g.edges == nil {
+	if g == nil || g.builder == nil {
 		return errNil("the graph")
 	}
 	return nil
@@ -158,7 +160,7 @@ func (g *Graph) checkHasTerms() error {
 	if err := g.check(); err != nil || g.sum != nil {
 		return err
 	}
-	return errors.New("the graph was not made by BuildGraph, so it is not a sum of kernel terms")
+	return errors.New("the graph keeps only some edges or blends several graphs, so it is not a sum of kernel terms")
 }
 
 // Nodes is the number of pixels in the graph.

@@ -25,7 +25,9 @@ func (g *Graph) table() *table.Table {
 	if g.features.cube.synthetic {
 		t.Caption += " (synthetic)"
 	}
-	if g.sum != nil {
+	if g.sum == nil {
+		g.describeParts(t)
+	} else {
 		t.Header = []string{"Term", "Weight", "σ²", "Plan", "Memory"}
 		for _, term := range g.sum.Terms {
 			plan := term.Plan()

@@ -9,6 +9,7 @@ import (
 
 	"gohsi/hsi/internal/composite"
 	"gohsi/hsi/internal/task"
+	"gohsi/hsi/internal/transform"
 )
 
 // A Kernel says how alike two pixels are. Make one from [Spectral],
@@ -33,6 +34,8 @@ type factor struct {
 	sigma2   float64 // 0 when tied
 	cross    bool    // between the spectrum and the local mean
 	function *composite.Function
+	// contrastShare, if not 0, makes σ² that share of the contrast between adjacent pixels.
+	contrastShare float64
 }
 
 func (k Kernel) apply(s *settings) { s.kernel = k }
@@ -40,18 +43,27 @@ func (Kernel) forClassify()        {}
 func (Kernel) forSweep()           {}
 func (Kernel) forTune()            {}
 
-// A TermOption is an option of one term of a [Kernel].
-type TermOption struct{ sigma2 float64 }
+// A TermOption is an option of one term of a [Kernel]: a [Bandwidth] or a [Transform].
+type TermOption interface{ applyToTerm(*factor) error }
+
+type bandwidth float64
+
+func (b bandwidth) applyToTerm(f *factor) error {
+	if f.sigma2 = float64(b); !(f.sigma2 > 0) || math.IsInf(f.sigma2, 0) {
+		return fmt.Errorf("the %s bandwidth is %g, but it must be a positive number", f.name, f.sigma2)
+	}
+	return nil
+}
 
 // Bandwidth sets one term's σ² outright, in the units of its scaled feature,
 // instead of tying it to [Sigma2].
-func Bandwidth(sigma2 float64) TermOption { return TermOption{sigma2} }
+func Bandwidth(sigma2 float64) TermOption { return bandwidth(sigma2) }
 
 func newKernel(weight float64, f factor, options []TermOption) Kernel {
 	var err error
 	for _, o := range options {
-		if f.sigma2 = o.sigma2; !(f.sigma2 > 0) || math.IsInf(f.sigma2, 0) {
-			err = fmt.Errorf("the %s bandwidth is %g, but it must be a positive number", f.name, f.sigma2)
+		if o != nil && err == nil {
+			err = o.applyToTerm(&f)
 		}
 	}
 	if !(weight >= 0) || math.IsInf(weight, 0) {
@@ -229,6 +241,11 @@ func (k Kernel) resolve(t *task.Task, features *Features) ([]composite.Term, err
 			var err error
 			if factor.Field, err = features.field(t, f.from); err == nil && f.cross {
 				factor.Cross, err = features.field(t, source{kind: fromLocalMean})
+			}
+			if err == nil && f.contrastShare > 0 {
+				var spread transform.Spread
+				spread, err = features.spread(t, f.from)
+				factor.Sigma2 = rounded(f.contrastShare * spread.Contrast)
 			}
 			if err != nil {
 				return nil, fmt.Errorf("the %s term: %w", f.name, err)

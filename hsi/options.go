@@ -20,6 +20,7 @@ type settings struct {
 	sweepSettings
 	kernel Kernel
 	seed   uint64
+	method string // the name of the last whole method given, such as Auto
 }
 
 // configure applies options, in order, to the paper's defaults.

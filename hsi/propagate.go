@@ -48,6 +48,7 @@ type propagateSettings struct {
 	alpha  float64
 	solver Solver
 	guess  *Result
+	learnSettings
 }
 
 var defaultPropagateSettings = propagateSettings{alpha: 0.5}
@@ -70,7 +71,7 @@ func (s propagateSettings) check() error {
 	case s.solver < Fastest || s.solver > ClosedForm:
 		return fmt.Errorf("%v is not one of Fastest, Iteration and ClosedForm", s.solver)
 	}
-	return nil
+	return s.learnSettings.check(s.solver)
 }
 
 // Propagate spreads the training labels over the graph, and gives each pixel
@@ -112,12 +113,16 @@ func propagateAll(t *task.Task, graph *Graph, trains []*Labels, s *settings) (_ 
 			return nil, err
 		}
 	}
-	scores, err := graph.spread(t, sets, classes, s.propagateSettings)
+	scores, cells, err := graph.learn(t, sets, classes, s.propagateSettings)
 	if err != nil {
 		return nil, err
 	}
 	results := make([]*Result, len(trains))
-	if err := t.Parallel(len(trains), func(_, i int) { results[i] = newResult(graph, trains[i], classes[i], scores[i]) }); err != nil {
+	if err := t.Parallel(len(trains), func(_, i int) {
+		results[i] = newResult(graph, trains[i], classes[i], scores[i])
+		results[i].cell = cells[i]
+		results[i].withhold(s.minConfidence)
+	}); err != nil {
 		return nil, err
 	}
 	noteUnreached(t, results)

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"gohsi/hsi/internal/transform"
 )
 
 // A recipe is every setting that a map depends on, as stores, saved results and
@@ -20,6 +22,7 @@ type recipe struct {
 	Solver string       `json:"solver"`
 	Mask   string       `json:"mask,omitempty"`
 	Seed   int64        `json:"seed"`
+	partsRecipe
 }
 
 type termRecipe struct {
@@ -28,12 +31,14 @@ type termRecipe struct {
 }
 
 type factorRecipe struct {
-	Name     string  `json:"name"`
-	On       string  `json:"on"` // one of sourceNames
-	Cube     string  `json:"cube,omitempty"`
-	Sigma2   float64 `json:"sigma2,omitempty"`
-	Cross    bool    `json:"cross,omitempty"`
-	Function bool    `json:"function,omitempty"`
+	Name          string           `json:"name"`
+	On            string           `json:"on"` // one of sourceNames
+	Cube          string           `json:"cube,omitempty"`
+	Sigma2        float64          `json:"sigma2,omitempty"`
+	Cross         bool             `json:"cross,omitempty"`
+	Function      bool             `json:"function,omitempty"`
+	Transforms    []transform.Step `json:"transforms,omitempty"`
+	ContrastShare float64          `json:"contrast_share,omitempty"`
 }
 
 var sourceNames = []string{
@@ -46,23 +51,29 @@ func (s *settings) recipe(in *inputs) recipe {
 	if s.mask != nil {
 		r.Mask = in.labels(s.mask)
 	}
-	for _, t := range s.kernel.withoutZeros().terms {
+	r.Kernel, r.partsRecipe = s.kernel.recipe(in), s.partsRecipe(in)
+	return r
+}
+
+func (k Kernel) recipe(in *inputs) (terms []termRecipe) {
+	for _, t := range k.withoutZeros().terms {
 		term := termRecipe{Weight: t.weight}
 		for _, f := range t.factors {
 			factor := factorRecipe{Name: f.name, On: sourceNames[f.from.kind], Sigma2: f.sigma2, Cross: f.cross, Function: f.function != nil}
+			factor.Transforms, factor.ContrastShare = f.from.steps.list(), f.contrastShare
 			if f.from.cube != nil {
 				factor.Cube = in.cube(f.from.cube)
 			}
 			term.Factors = append(term.Factors, factor)
 		}
-		r.Kernel = append(r.Kernel, term)
+		terms = append(terms, term)
 	}
-	return r
+	return terms
 }
 
 // settings is the inverse of settings.recipe.
 func (r recipe) settings(in *storedInputs) (_ *settings, err error) {
-	s := configure([]ClassifyOption{Sigma2(r.Sigma2), Alpha(r.Alpha), Window(r.Window), Seed(int(r.Seed)), Kernel{}})
+	s := configure([]ClassifyOption{Sigma2(r.Sigma2), Alpha(r.Alpha), Window(r.Window), Seed(int(r.Seed))})
 	s.scaling, s.solver = byName(r.Scale, Percentile), byName(r.Solver, ClosedForm)
 	if r.Mask != "" {
 		mask, err := in.labels(r.Mask)
@@ -71,24 +82,36 @@ func (r recipe) settings(in *storedInputs) (_ *settings, err error) {
 		}
 		Mask(mask).apply(s)
 	}
-	for _, t := range r.Kernel {
+	if s.kernel, err = kernelFrom(r.Kernel, in); err != nil {
+		return nil, err
+	}
+	if err := r.restore(s, in); err != nil {
+		return nil, err
+	}
+	return s, s.checkMethod()
+}
+
+// kernelFrom is the inverse of Kernel.recipe.
+func kernelFrom(terms []termRecipe, in *storedInputs) (k Kernel, err error) {
+	for _, t := range terms {
 		term := term{weight: t.Weight}
 		for _, f := range t.Factors {
 			kind := slices.Index(sourceNames, f.On)
 			if kind < 0 || f.Function {
-				return nil, fmt.Errorf("the %s term cannot be made again from its description", f.Name)
+				return k, fmt.Errorf("the %s term cannot be made again from its description", f.Name)
 			}
 			factor := factor{name: f.Name, from: source{kind: sourceKind(kind)}, sigma2: f.Sigma2, cross: f.Cross}
+			factor.from.steps, factor.contrastShare = chain{}.then(f.Transforms...), f.ContrastShare
 			if f.Cube != "" {
 				if factor.from.cube, err = in.cube(f.Cube); err != nil {
-					return nil, err
+					return k, err
 				}
 			}
 			term.factors = append(term.factors, factor)
 		}
-		s.kernel.terms = append(s.kernel.terms, term)
+		k.terms = append(k.terms, term)
 	}
-	return s, s.checkMethod()
+	return k, nil
 }
 
 // byName returns the constant, from 0 to last, that has a name, or else −1,
@@ -122,11 +145,11 @@ func (s *settings) summary() string {
 	if s.scaling != defaultFeatureSettings.scaling {
 		parts = append(parts, fmt.Sprint("scale ", s.scaling))
 	}
-	return strings.Join(parts, ", ")
+	return strings.Join(append(parts, s.partsSummary()...), ", ")
 }
 
 // methodName is what the command line's --method calls the settings.
-func (s *settings) methodName() string { return "paper" }
+func (s *settings) methodName() string { return cmp.Or(s.method, "paper") }
 
 // functionName is the name of a [Custom] term, or "".
 func (k Kernel) functionName() string {

@@ -18,12 +18,15 @@ type Result struct {
 	// Unreached counts the pixels of the graph that no label reaches: their best
 	// score is below 1e-30. They have class 0 too.
 	Unreached int
+	// Uncertain counts the pixels that [MinConfidence] left as class 0.
+	Uncertain int
 
 	train   *Labels
 	nodes   affinity.Nodes
 	classes []int
 	scores  solve.Block // nodes × classes
 	notices []string
+	cell    string
 	made    func() *Provenance
 }
 

@@ -29,6 +29,8 @@ type resultHeader struct {
 	Colors     map[int][4]int `json:"class_colors,omitempty"`
 	Place      *geo.Reference `json:"place,omitempty"`
 	Unreached  int            `json:"unreached"`
+	Uncertain  int            `json:"uncertain,omitempty"`
+	Cell       string         `json:"cell,omitempty"`
 	Notices    []string       `json:"notices,omitempty"`
 	Provenance *Provenance    `json:"provenance"`
 }
@@ -59,7 +61,7 @@ func (r *Result) writeArchive(t *task.Task, w io.Writer) error {
 	header := resultHeader{
 		Format: resultFormat, Version: resultVersion, Name: labels.name, Synthetic: labels.synthetic,
 		Names: labels.meta.ClassNames, Colors: map[int][4]int{}, Place: labels.meta.Geo,
-		Unreached: r.Unreached, Notices: r.notices, Provenance: r.made(),
+		Unreached: r.Unreached, Uncertain: r.Uncertain, Cell: r.cell, Notices: r.notices, Provenance: r.made(),
 	}
 	for class, c := range labels.meta.ClassColors {
 		header.Colors[class] = [4]int{int(c.R), int(c.G), int(c.B), int(c.A)}
@@ -165,7 +167,7 @@ func (h *resultHeader) result(labels, train, inGraph *Labels, scores *Cube) (*Re
 			return nil, err
 		}
 	}
-	r := &Result{Labels: labels, Unreached: h.Unreached, train: train, classes: train.Classes(), notices: h.Notices}
+	r := &Result{Labels: labels, Unreached: h.Unreached, Uncertain: h.Uncertain, cell: h.Cell, train: train, classes: train.Classes(), notices: h.Notices}
 	if scores.Bands() != len(r.classes) {
 		return nil, fmt.Errorf("it has scores for %d classes, but labels of %d", scores.Bands(), len(r.classes))
 	}

@@ -57,7 +57,7 @@ type storedSweep struct {
 
 func (e *experiment) runStored(t *task.Task, bench *workbench, pieces []*piece, s *settings) error {
 	for _, p := range pieces {
-		if name := p.kernel.functionName(); name != "" {
+		if name := p.everyTerm().functionName(); name != "" {
 			return fmt.Errorf("the %q term is a function of your own, which can be neither sent to a cluster nor recognised in a store; run this sweep without Store and Slurm", name)
 		}
 	}

@@ -245,7 +245,7 @@ func (k Kernel) paperWeights() (weights [3]float64, only bool) {
 	only = true
 	for _, t := range k.terms {
 		i := slices.Index([]sourceKind{fromSpectrum, fromPosition, fromLocalMean}, t.factors[0].from.kind)
-		if i < 0 || len(t.factors) > 1 || t.factors[0].cross || t.factors[0].function != nil {
+		if i < 0 || len(t.factors) > 1 || t.factors[0].cross || t.factors[0].function != nil || t.factors[0].from.steps.count > 0 {
 			only = only && t.weight == 0
 			continue
 		}

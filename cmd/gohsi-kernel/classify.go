@@ -140,6 +140,9 @@ func (f *classifyFlags) run(command *cobra.Command, cubePath string) error {
 	}
 	t.clearBar()
 	fmt.Fprintf(command.OutOrStdout(), "Classified %d pixels into %d classes from %d labels: %s\n", result.Labels.Count(), len(result.Classes()), split.Train.Count(), f.out)
+	if cell := result.Cell(); cell != "" {
+		fmt.Fprintf(command.OutOrStdout(), "\n%s\n", cell)
+	}
 	if split.Test == nil {
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -79,7 +80,7 @@ func addMethodFlags(command *cobra.Command, lists bool) *methodFlags {
 	addNumbers(flags, &m.alpha, lists, "alpha", "α, in (0, 1): how much a pixel takes from its neighbours", 0.5)
 	addNumbers(flags, &m.window, lists, "window", "side of the local mean's window; odd", 3)
 	flags.StringVar(&m.scale, "scale", "minmax", "scale each band by `minmax`, zscore, percentile or none")
-	flags.StringVar(&m.method, "method", "paper", "the `name` of the method: paper")
+	flags.StringVar(&m.method, "method", "paper", "the `name` of the method: paper, or auto for the best map with nothing to tune")
 	flags.StringVar(&m.memory, "memory", "", "the most memory to use, a `size` such as 2GiB (default: most of what is free)")
 	m.layout.register(command)
 	return m
@@ -114,6 +115,8 @@ func (m *methodFlags) kernels() []hsi.Kernel {
 	return kernels
 }
 
+var paperFlags = []string{"spectral", "position", "local-mean", "sigma2", "alpha", "window"}
+
 // options returns the settings that take no list and no file.
 func (m *methodFlags) options() ([]hsi.ClassifyOption, error) {
 	var options []hsi.ClassifyOption
@@ -125,8 +128,13 @@ func (m *methodFlags) options() ([]hsi.ClassifyOption, error) {
 	if options == nil {
 		return nil, usagef("--scale is %q, but it must be minmax, zscore, percentile or none", m.scale)
 	}
-	if m.method != "paper" {
-		return nil, usagef("--method is %q, but it must be paper", m.method)
+	switch given := slices.IndexFunc(paperFlags, m.flags.Changed); {
+	case m.method == "auto" && given >= 0:
+		return nil, usagef("--%s is a setting of --method paper; auto chooses its own", paperFlags[given])
+	case m.method == "auto":
+		options = append(options, hsi.Auto())
+	case m.method != "paper":
+		return nil, usagef("--method is %q, but it must be paper or auto", m.method)
 	}
 	bytes, err := parseSize("--memory", m.memory)
 	return append(options, hsi.Memory(bytes)), err

@@ -63,9 +63,9 @@ for each, in the order of the flags below, with --labels varying fastest.`,
 
 // sweepOptions returns the options that need no file read.
 func (f *sweepFlags) sweepOptions() ([]hsi.SweepOption, error) {
-	options := []hsi.SweepOption{
-		hsi.VaryKernel(f.kernels()...), hsi.VarySigma2(f.sigma2...), hsi.VaryAlpha(f.alpha...), hsi.VaryWindow(f.window...),
-		hsi.LabelCounts(f.labels...), hsi.Runs(f.runs), hsi.Seed(f.seed),
+	options := []hsi.SweepOption{hsi.LabelCounts(f.labels...), hsi.Runs(f.runs), hsi.Seed(f.seed)}
+	if f.method == "paper" {
+		options = append(options, hsi.VaryKernel(f.kernels()...), hsi.VarySigma2(f.sigma2...), hsi.VaryAlpha(f.alpha...), hsi.VaryWindow(f.window...))
 	}
 	shared, err := f.options()
 	if err != nil {

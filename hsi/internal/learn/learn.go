@@ -39,25 +39,26 @@ type Job struct {
 	Alpha  float64     // of Spreading
 	Anchor solve.Block // may be empty, except for Spreading
 	Pull   float64
-	// Matrix, if not empty, is all of W. It is factorised, and so overwritten,
-	// in place of iterating with the operator.
-	Matrix solve.Block
+	// W is one of these. A matrix is factorised, and so overwritten.
+	Operator solve.Operator
+	Matrix   solve.Block
 }
 
 // Solve returns the scores. A node that no label reaches has zeros.
-func Solve(t *task.Task, op solve.Operator, job Job) (solve.Block, error) {
-	degrees := slices.Clone(op.Degrees())
-	if !job.Matrix.Empty() {
-		for node := range degrees {
-			degrees[node] = total(job.Matrix.Row(node))
-		}
+func Solve(t *task.Task, job Job) (solve.Block, error) {
+	var degrees []float64
+	if job.Matrix.Empty() {
+		degrees = slices.Clone(job.Operator.Degrees())
+	}
+	for node := range job.Matrix.Cols {
+		degrees = append(degrees, total(job.Matrix.Row(node)))
 	}
 	n, mean := len(degrees), total(degrees)/float64(len(degrees))
 	if mean == 0 {
 		mean = 1
 	}
 	floats.Scale(1/mean, degrees)
-	s := &system{op: op, gain: 1 / mean, inverse: make([]float64, n), u: solve.NewBlock(n, job.Set.Classes), b: solve.NewBlock(n, job.Set.Classes), tolerance: 1e-9}
+	s := &system{op: job.Operator, gain: 1 / mean, inverse: make([]float64, n), u: solve.NewBlock(n, job.Set.Classes), b: solve.NewBlock(n, job.Set.Classes), tolerance: 1e-9}
 	if job.Anchor.Empty() {
 		job.Pull = 0
 	} else {

@@ -15,7 +15,7 @@ type Edge struct {
 
 // A Rule says which nodes are a node's neighbours. At least one field is set.
 type Rule struct {
-	Count  int // the least costly, if not 0; ties go to the lowest node
+	Count  int // the least costly, if not 0
 	Radius int // those within so many rows and columns, if not 0
 }
 
@@ -40,6 +40,9 @@ func (m *Metric) Find(t *task.Task, rule Rule) ([][]Edge, error) {
 		lists[node] = backing[node*most:][:0:most]
 	}
 	if rule.Radius == 0 && !m.serial {
+		if points, ok := m.asPoints(); ok {
+			return lists, points.search(t, lists)
+		}
 		return lists, m.scan(t, lists)
 	}
 	if rule.Radius == 0 {

@@ -60,7 +60,8 @@ type scanner struct {
 	tiles, count int
 }
 
-// scan fills the lists by looking at every pair.
+// scan fills the lists by looking at every pair. A sum needs that, since its
+// nearest pixels may be the nearest under none of its terms.
 func (m *Metric) scan(t *task.Task, lists [][]Edge) error {
 	s := &scanner{Metric: m, lists: lists, spare: math.Log(float64(len(m.summands))), tiles: simd.Ceil(len(lists), side), count: cap(lists[0])}
 	centre := make([]float64, m.vectors.Cols)

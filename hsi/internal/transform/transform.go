@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"gohsi/hsi/internal/feature"
-	"gohsi/hsi/internal/memory"
 	"gohsi/hsi/internal/space"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // A Kind of step is named as the function of package hsi that makes it.

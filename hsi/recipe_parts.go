@@ -1,0 +1,116 @@
+package hsi
+
+import (
+	"fmt"
+	"strings"
+
+	"gohsi/hsi/internal/transform"
+)
+
+// partsRecipe is the part of a recipe that goes beyond the paper. For the
+// paper's method it is empty.
+type partsRecipe struct {
+	Method        string           `json:"method,omitempty"`
+	Transforms    []transform.Step `json:"transforms,omitempty"`
+	Wiring        wiring           `json:"edges,omitzero"`
+	Blends        []blendRecipe    `json:"blends,omitempty"`
+	Learner       string           `json:"learner,omitempty"`
+	Anchor        *anchorRecipe    `json:"anchor,omitempty"`
+	Priors        map[int]float64  `json:"priors,omitempty"`
+	MinConfidence float64          `json:"min_confidence,omitempty"`
+}
+
+type blendRecipe struct {
+	Share float64 `json:"share"`
+	Graph recipe  `json:"graph"`
+}
+
+type anchorRecipe struct {
+	Chosen bool         `json:"chosen,omitempty"`
+	Pull   float64      `json:"pull,omitempty"`
+	Kernel []termRecipe `json:"kernel,omitempty"`
+}
+
+func (s *settings) partsRecipe(in *inputs) partsRecipe {
+	r := partsRecipe{Method: s.method, Transforms: s.transforms.list(), Wiring: s.wiring, MinConfidence: s.minConfidence}
+	for _, b := range s.blend.list() {
+		r.Blends = append(r.Blends, blendRecipe{b.share, b.other.recipe(in)})
+	}
+	if s.learner != Spreading {
+		r.Learner = s.learner.String()
+	}
+	if a := s.anchor; a != nil {
+		r.Anchor = &anchorRecipe{a.chosen, a.pull, a.kernel.recipe(in)}
+	}
+	if s.priors != nil {
+		r.Priors = *s.priors
+	}
+	return r
+}
+
+// restore is the inverse of settings.partsRecipe.
+func (r partsRecipe) restore(s *settings, in *storedInputs) error {
+	s.method, s.transforms, s.wiring, s.minConfidence = r.Method, chain{}.then(r.Transforms...), r.Wiring, r.MinConfidence
+	for _, b := range r.Blends {
+		other, err := b.Graph.settings(in)
+		if err != nil {
+			return err
+		}
+		s.blend = &blend{s.blend, b.Share, other}
+	}
+	if r.Learner != "" {
+		s.learner = byName(r.Learner, Poisson)
+	}
+	if a := r.Anchor; a != nil {
+		kernel, err := kernelFrom(a.Kernel, in)
+		if err != nil {
+			return err
+		}
+		s.anchor = &anchor{a.Chosen, a.Pull, kernel}
+	}
+	if r.Priors != nil {
+		s.priors = &r.Priors
+	}
+	return nil
+}
+
+// partsSummary names the settings beyond the paper, a few words for each.
+func (s *settings) partsSummary() (parts []string) {
+	for _, step := range s.transforms.list() {
+		parts = append(parts, step.String())
+	}
+	if s.wiring != (wiring{}) {
+		parts = append(parts, s.wiring.String())
+	}
+	for _, b := range s.blend.list() {
+		other := append([]string{b.other.kernel.withoutZeros().String()}, b.other.partsSummary()...)
+		parts = append(parts, fmt.Sprintf("blended with %g of (%s)", b.share, strings.Join(other, ", ")))
+	}
+	if s.learner != Spreading {
+		parts = append(parts, s.learner.String())
+	}
+	if a := s.anchor; a != nil && a.chosen {
+		parts = append(parts, "anchor chosen by Auto")
+	} else if a != nil {
+		parts = append(parts, fmt.Sprintf("anchor %g on (%v)", a.pull, a.kernel.withoutZeros()))
+	}
+	if s.priors != nil {
+		parts = append(parts, "priors")
+	}
+	if s.minConfidence > 0 {
+		parts = append(parts, fmt.Sprint("confidence at least ", s.minConfidence))
+	}
+	return parts
+}
+
+// everyTerm joins the terms of all the kernels in the settings.
+func (s *settings) everyTerm() Kernel {
+	all := s.kernel
+	for _, b := range s.blend.list() {
+		all = Compose(all, b.other.everyTerm())
+	}
+	if s.anchor != nil {
+		all = Compose(all, s.anchor.kernel)
+	}
+	return all
+}
