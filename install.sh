@@ -24,7 +24,7 @@ action=install prefix=
 while [ $# -gt 0 ]; do
   case $1 in
     --demo | --lab | --uninstall)
-      [ $action = install ] || fail "give only one of --demo, --lab and --uninstall" 2
+      [ "$action" = install ] || fail "give only one of --demo, --lab and --uninstall" 2
       action=${1#--} ;;
     --prefix | --prefix=*)
       if [ "$1" = --prefix ]; then prefix=${2:-}; shift || true; else prefix=${1#*=}; fi
