@@ -54,9 +54,9 @@ func TestASeedKeepsItsPixels(t *testing.T) {
 		got  *hsi.Labels
 		want []int
 	}{
-		"per class": {must(hsi.SplitPerClass(truth, 3, hsi.Seed(1))).Train, []int{}},
-		"disjoint":  {must(hsi.SplitDisjoint(truth, 3, 1, hsi.Seed(1))).Train, []int{}},
-		"sample":    {must(hsi.SampleRandom(truth, map[int]int{1: 2, 2: 2}, hsi.Seed(1))), []int{}},
+		"per class": {must(hsi.SplitPerClass(truth, 3, hsi.Seed(1))).Train, []int{12, 27, 30, 51, 68, 93}},
+		"disjoint":  {must(hsi.SplitDisjoint(truth, 3, 1, hsi.Seed(1))).Train, []int{31, 36, 40, 56, 64, 71}},
+		"sample":    {must(hsi.SampleRandom(truth, map[int]int{1: 2, 2: 2}, hsi.Seed(1))), []int{22, 31, 65, 72}},
 	} {
 		if got := labelledPixels(c.got); !slices.Equal(got, c.want) {
 			t.Errorf("%s drew %#v, want %v", name, got, c.want)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from judges import draw_labels
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -65,3 +66,30 @@ def files(gohsi, tmp_path):
     from formats_support import Files  # only these tests need GDAL
 
     return Files(gohsi, tmp_path)
+
+
+@pytest.fixture
+def cli(gohsi, tmp_path):
+    """Runs the binary in the test's folder, and checks its exit status."""
+
+    def run(*arguments, status=0, **options):
+        command = [gohsi, *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options)
+        assert done.returncode == status, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def farm(tmp_path):
+    """A synthetic scene of three classes, saved as cube.npy, truth.npy and train.npy."""
+    random = np.random.default_rng(0)
+    rows, cols = np.mgrid[:24, :30]
+    kind = (rows // 8 + cols // 10) % 3
+    cube = (1000 + 60 * random.normal(size=(3, 12))[kind] + 70 * random.normal(size=(24, 30, 12))).astype(np.uint16)
+    truth = np.where(cols % 10 == 0, 0, np.array([2, 7, 300])[kind])
+    train = draw_labels(truth, 4, random)
+    for name, array in (("cube", cube), ("truth", truth), ("train", train)):
+        np.save(tmp_path / f"{name}.npy", array)
+    return cube, truth, train

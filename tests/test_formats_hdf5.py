@@ -53,7 +53,9 @@ def test_large_indexes_of_chunks(files, version, shape, maxshape, filtered):
     image = np.full(shape, 9, "int16")
     with create(files / "a.h5", version) as out:
         data = out.create_dataset("x", shape, "int16", chunks=(1, 1), maxshape=maxshape, shuffle=filtered, fillvalue=9)
-        for part in [np.s_[:2], np.s_[40:]] if shape[0] > 5 else [np.s_[:, :50], np.s_[:, 30_000:30_300], np.s_[:, -9:]]:
+        for part in (
+            [np.s_[:2], np.s_[40:]] if shape[0] > 5 else [np.s_[:, :50], np.s_[:, 30_000:30_300], np.s_[:, -9:]]
+        ):
             data[part] = image[part] = rng.integers(10, 30_000, image[part].shape)
     files.check(rng, "a.h5", image[:, :, None])
 

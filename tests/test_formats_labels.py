@@ -27,7 +27,9 @@ def test_pictures(files, kind):
         "RGBA": np.dstack([COLOURS[MAP] | (MAP[:, :, None] == 0), np.uint8(255) * (MAP > 0)]),
         "grey RGB": np.dstack([MAP] * 3),
     }.get(kind)
-    (indexed if picture is None else Image.fromarray(picture)).save(files / "a.png", bits=2 if kind == "two bits" else 8)
+    (indexed if picture is None else Image.fromarray(picture)).save(
+        files / "a.png", bits=2 if kind == "two bits" else 8
+    )
     np.testing.assert_array_equal(as_labels(files, "a.png"), MAP)
     if kind in ("indexed", "RGB"):
         shown = np.asarray(Image.open(files / "labels.png").convert("RGB"))

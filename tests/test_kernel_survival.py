@@ -12,8 +12,9 @@ import pytest
 import zmq
 from jupyter_client.connect import write_connection_file
 from jupyter_client.session import Session
-from kernel import BLOCKED_CELLS, LONG_SOLVE, LONG_SOLVE_SETUP, interrupt
 from kernel_client import TIMEOUT, eventually
+
+from kernel import BLOCKED_CELLS, LONG_SOLVE, LONG_SOLVE_SETUP, interrupt
 
 CHANNELS = ["shell", "control", "stdin", "iopub", "hb"]
 
