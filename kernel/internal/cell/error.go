@@ -1,8 +1,12 @@
 package cell
 
 import (
+	"errors"
 	"fmt"
 	"strings"
+
+	"gohsi/kernel/internal/cell/check"
+	"gohsi/kernel/internal/cell/vm"
 )
 
 // An Error is why a cell did not compile, or did not run to its end.
@@ -41,4 +45,35 @@ func (e *Error) Error() string {
 		b.WriteString(": " + e.Message)
 	}
 	return b.String()
+}
+
+func frameAt(source *check.Source, line int) Frame {
+	return Frame{Cell: source.Cell, File: source.Path, Line: line, Source: source.Line(line)}
+}
+
+func compileError(err error) *Error {
+	refusal, ok := errors.AsType[*check.Error](err)
+	if !ok {
+		return &Error{Name: string(vm.Internal), Message: err.Error()}
+	}
+	e := &Error{Name: string(vm.Refused), Message: refusal.Message}
+	if refusal.Source != nil {
+		at := refusal.Source.Position(refusal.Pos)
+		e.Trace = []Frame{frameAt(refusal.Source, at.Line)}
+		e.Trace[0].Column = at.Column
+	}
+	for _, more := range refusal.More {
+		e.Message += "\n" + more.Error()
+	}
+	return e
+}
+
+func runError(failure *vm.Failure) *Error {
+	e := &Error{Name: string(failure.Kind), Message: failure.Message}
+	for _, call := range failure.Calls {
+		frame := frameAt(call.Function.Origin.(*check.Source), call.Line)
+		frame.Function, frame.Repeats = call.Function.Name, call.Repeats
+		e.Trace = append(e.Trace, frame)
+	}
+	return e
 }

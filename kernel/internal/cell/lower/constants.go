@@ -1,0 +1,48 @@
+package lower
+
+import (
+	"go/constant"
+	"go/types"
+	"reflect"
+)
+
+// The checker folds constant expressions, exactly. The interpreter gets only the result, already of its type.
+
+func (f *function) constant(exact constant.Value, t types.Type) value {
+	t = types.Default(t)
+	v := reflect.New(f.erased(t)).Elem()
+	switch {
+	case v.CanInt():
+		n, _ := constant.Int64Val(constant.ToInt(exact))
+		v.SetInt(n)
+	case v.CanUint():
+		n, _ := constant.Uint64Val(constant.ToInt(exact))
+		v.SetUint(n)
+	case v.CanFloat():
+		v.SetFloat(rounded(exact, v.Type().Bits()))
+	case v.CanComplex():
+		bits := v.Type().Bits() / 2
+		v.SetComplex(complex(rounded(constant.Real(exact), bits), rounded(constant.Imag(exact), bits)))
+	case v.Kind() == reflect.Bool:
+		v.SetBool(constant.BoolVal(exact))
+	default:
+		v.SetString(constant.StringVal(exact))
+	}
+	return value{f.b.Const(v), t}
+}
+
+func rounded(exact constant.Value, bits int) float64 {
+	x, _ := constant.Float64Val(constant.ToFloat(exact))
+	if bits == 32 {
+		narrow, _ := constant.Float32Val(constant.ToFloat(exact))
+		x = float64(narrow)
+	}
+	if x == 0 {
+		return 0 // no constant is a negative zero
+	}
+	return x
+}
+
+func (f *function) integer(n int) value { return value{f.b.Literal(n), intType} }
+
+func (f *function) zero(t types.Type) value { return value{f.b.Zero(f.storable(t)), t} }

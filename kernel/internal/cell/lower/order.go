@@ -1,0 +1,111 @@
+package lower
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"gohsi/kernel/internal/cell/check"
+)
+
+// Go fixes the order of calls and receives, and leaves open when the variables
+// between them are read. We do as its compiler does: first everything with an
+// effect, left to right, into temporaries; then the rest.
+
+// operands evaluates a list of expressions, or one that has several values.
+func (f *function) operands(exprs ...ast.Expr) []value {
+	f.settle(exprs...)
+	var values []value
+	for _, expr := range exprs {
+		values = append(values, f.values(expr)...)
+	}
+	return values
+}
+
+// operand evaluates one whole expression.
+func (f *function) operand(expr ast.Expr) value { return f.operands(expr)[0] }
+
+// settle evaluates the parts of exprs that come first, and keeps them for [function.values].
+func (f *function) settle(exprs ...ast.Expr) {
+	for _, root := range exprs {
+		if root == nil {
+			continue
+		}
+		ast.Inspect(root, func(n ast.Node) bool {
+			expr, ok := n.(ast.Expr)
+			if _, isLiteral := n.(*ast.FuncLit); !ok || isLiteral {
+				return false
+			}
+			if _, done := f.settled[expr]; done || f.info.Types[expr].Value != nil || f.info.Types[expr].IsType() {
+				return false
+			}
+			if f.comesFirst(expr) {
+				f.settled[expr] = f.evaluate(expr)
+				return false
+			}
+			return true
+		})
+	}
+}
+
+func (f *function) comesFirst(expr ast.Expr) bool {
+	switch expr := expr.(type) {
+	case *ast.CallExpr:
+		if f.info.Types[expr.Fun].IsType() {
+			return is[*types.Slice](f.typeOf(expr)) && isBasic(f.typeOf(expr.Args[0]), types.IsString)
+		}
+		return true
+	case *ast.UnaryExpr:
+		return expr.Op == token.ARROW
+	case *ast.BinaryExpr:
+		return expr.Op == token.LAND || expr.Op == token.LOR
+	case *ast.SliceExpr, *ast.TypeAssertExpr:
+		return true
+	}
+	return false
+}
+
+// freeze evaluates an expression now, whatever is assigned before it is used.
+func (f *function) freeze(expr ast.Expr) {
+	f.settled[expr] = []value{f.copied(f.operand(expr))}
+}
+
+func (f *function) copied(v value) value {
+	if v.IsValid() {
+		v.Value = f.b.Copy(v.Value)
+	}
+	return v
+}
+
+// simultaneous makes values safe from being assigned to each other's places.
+func (f *function) simultaneous(values []value) []value {
+	if len(values) > 1 {
+		for i := range values {
+			values[i] = f.copied(values[i])
+		}
+	}
+	return values
+}
+
+// isCopiedEarly reports whether Go's compiler copies a variable that is passed
+// as an interface before the calls to its right, as it does those that it must pass by address.
+func (f *function) isCopiedEarly(arg ast.Expr) bool {
+	id, ok := ast.Unparen(arg).(*ast.Ident)
+	if !ok {
+		return false
+	}
+	v, ok := f.info.Uses[id].(*types.Var)
+	return ok && !(check.IsTopLevel(v) && f.top == nil) && isPassedByAddress(f.typeOfVar(v))
+}
+
+func isPassedByAddress(t types.Type) bool {
+	switch t := t.Underlying().(type) {
+	case *types.Struct:
+		return t.NumFields() != 1 || isPassedByAddress(t.Field(0).Type())
+	case *types.Array:
+		return t.Len() != 1 || isPassedByAddress(t.Elem())
+	case *types.Basic:
+		return t.Info()&(types.IsBoolean|types.IsComplex) != 0 || t.Kind() == types.Int8 || t.Kind() == types.Uint8
+	}
+	return false
+}

@@ -1,0 +1,161 @@
+package lower
+
+import (
+	"go/types"
+	"reflect"
+	"unsafe"
+
+	"gohsi/kernel/internal/cell/check"
+	"gohsi/kernel/internal/cell/rtype"
+)
+
+// A cell that adds a method to a type makes a new run-time type, since the run
+// time remembers for good which interfaces a type lacks. Variables simply take
+// on the new type. Values in interfaces carry their type with them, so those
+// that the variables lead to are rewritten.
+
+// noteShape records that real succeeds the last type of its shape, once the cell is committed.
+func (c *Compiler) noteShape(t *types.Named, real reflect.Type) {
+	if !c.redeclared[t.Obj()] && c.forged.byShape[c.state.Keys.Shape(t)] != nil {
+		return
+	}
+	c.commits = append(c.commits, func() {
+		shape := c.state.Keys.Shape(t)
+		if old := c.forged.byShape[shape]; old != nil && old != real {
+			c.forged.successors[old], c.forged.outdated = real, true
+			delete(c.forged.successors, real)
+		}
+		c.forged.byShape[shape] = real
+	})
+}
+
+// forgeSuccessors makes the new forms of the types that a cell declares again, whether or not it uses them.
+func (c *Compiler) forgeSuccessors(cell *check.Cell) {
+	c.redeclared = map[*types.TypeName]bool{}
+	var again []*types.Named
+	for _, name := range cell.Types.Scope().Names() {
+		obj, ok := cell.Types.Scope().Lookup(name).(*types.TypeName)
+		if !ok || obj.Parent() != cell.Types.Scope() || obj.IsAlias() {
+			continue
+		}
+		c.redeclared[obj] = true
+		if named := obj.Type().(*types.Named); c.forged.byShape[c.state.Keys.Shape(named)] != nil {
+			again = append(again, named)
+		}
+	}
+	for _, named := range again {
+		c.real(named)
+	}
+}
+
+func (c *Compiler) upgradeVariables() {
+	if !c.forged.outdated {
+		return
+	}
+	c.forged.outdated = false
+	u := upgrader{forged: &c.forged, own: map[reflect.Type]bool{}, seen: map[visit]bool{}, holds: map[reflect.Type]bool{}}
+	for _, t := range c.forged.byIdentity {
+		u.own[t] = true
+	}
+	for _, v := range c.state.Variables() {
+		c.attempt(func() { u.walk(reflect.NewAt(c.real(v.Type()), c.storage(v)).Elem()) })
+	}
+	c.drain()
+}
+
+type visit struct {
+	address unsafe.Pointer
+	length  int
+	typ     reflect.Type
+}
+
+type upgrader struct {
+	forged *forgedTypes
+	own    map[reflect.Type]bool
+	seen   map[visit]bool
+	holds  map[reflect.Type]bool
+}
+
+func (u *upgrader) latest(t reflect.Type) reflect.Type {
+	for u.forged.successors[t] != nil {
+		t = u.forged.successors[t]
+	}
+	switch {
+	case t.Name() != "":
+	case t.Kind() == reflect.Pointer:
+		return reflect.PointerTo(u.latest(t.Elem()))
+	case t.Kind() == reflect.Slice:
+		return reflect.SliceOf(u.latest(t.Elem()))
+	}
+	return t
+}
+
+// mayHoldInterface does not look into compiled structs, whose insides are their package's business.
+func (u *upgrader) mayHoldInterface(t reflect.Type) bool {
+	if known, ok := u.holds[t]; ok {
+		return known
+	}
+	u.holds[t] = true // for a type that contains itself
+	holds := t.Kind() == reflect.Interface
+	if t.Kind() != reflect.Func && t.Kind() != reflect.Chan && (t.Kind() != reflect.Struct || t.Name() == "" || u.own[t]) {
+		for _, part := range rtype.Parts(t) {
+			holds = u.mayHoldInterface(part) || holds
+		}
+	}
+	u.holds[t] = holds
+	return holds
+}
+
+func (u *upgrader) isNew(v reflect.Value, length int) bool {
+	key := visit{v.UnsafePointer(), length, v.Type()}
+	defer func() { u.seen[key] = true }()
+	return !v.IsNil() && !u.seen[key]
+}
+
+// walk upgrades what an addressable value leads to.
+func (u *upgrader) walk(v reflect.Value) {
+	if !u.mayHoldInterface(v.Type()) {
+		return
+	}
+	v = reflect.NewAt(v.Type(), v.Addr().UnsafePointer()).Elem() // a private field too can be set
+	switch v.Kind() {
+	case reflect.Interface:
+		if !v.IsNil() && u.latest(v.Elem().Type()).Implements(v.Type()) {
+			v.Set(u.upgraded(rtype.View(v.Elem(), u.latest(v.Elem().Type()))))
+		}
+	case reflect.Pointer:
+		if u.isNew(v, 0) {
+			u.walk(v.Elem())
+		}
+	case reflect.Struct:
+		for _, field := range v.Fields() {
+			u.walk(field)
+		}
+	case reflect.Map:
+		if u.isNew(v, 0) {
+			u.walkMap(v)
+		}
+	default:
+		if v.Kind() == reflect.Array || u.isNew(v, v.Len()) {
+			for i := range v.Len() {
+				u.walk(v.Index(i))
+			}
+		}
+	}
+}
+
+func (u *upgrader) upgraded(v reflect.Value) reflect.Value {
+	clone := reflect.New(v.Type()).Elem()
+	clone.Set(v)
+	u.walk(clone)
+	return clone
+}
+
+func (u *upgrader) walkMap(m reflect.Value) {
+	for _, key := range m.MapKeys() {
+		if elem := m.MapIndex(key); elem.IsValid() { // unless the key is NaN
+			m.SetMapIndex(key, reflect.Value{})
+			m.SetMapIndex(u.upgraded(key), u.upgraded(elem))
+		}
+	}
+}

@@ -1,0 +1,146 @@
+package subset
+
+import (
+	"go/token"
+	"reflect"
+	"strconv"
+	"strings"
+)
+
+// A Test is a comparison, or a bool, on which to branch.
+type Test struct {
+	op   token.Token // ILLEGAL for a bool
+	x, y Value
+	not  bool
+}
+
+// True tests a bool.
+func True(x Value) Test { return Test{x: x} }
+
+// Compare tests x op y.
+func (b *Builder) Compare(op token.Token, x, y Value) Test {
+	b.infix(op, &x, y)
+	return Test{op: op, x: x, y: y}
+}
+
+// IsNil tests whether a pointer, slice, map, channel, function or erased interface is nil.
+func (b *Builder) IsNil(x Value) Test {
+	if x.Type.Kind() == reflect.Struct {
+		table := b.Field(x, 0)
+		return b.Compare(token.EQL, table, b.Zero(table.Type))
+	}
+	return Test{op: token.EQL, x: b.unfolded(x), y: Value{text: "nil"}}
+}
+
+var opposite = map[token.Token]token.Token{
+	token.EQL: token.NEQ, token.NEQ: token.EQL,
+	token.LSS: token.GEQ, token.GEQ: token.LSS,
+	token.GTR: token.LEQ, token.LEQ: token.GTR,
+}
+
+// Not returns the opposite test.
+func (t Test) Not() Test {
+	kind := t.x.Type.Kind()
+	mayBeNaN := (kind == reflect.Float32 || kind == reflect.Float64) && t.op != token.EQL && t.op != token.NEQ
+	if t.op == token.ILLEGAL || mayBeNaN {
+		t.not = !t.not
+	} else {
+		t.op = opposite[t.op]
+	}
+	return t
+}
+
+// Outcome returns the result of a test as a bool.
+func (b *Builder) Outcome(t Test) Value {
+	result := t.x
+	if t.op != token.ILLEGAL {
+		result = b.compute(Bool, "%s "+t.op.String()+" %s", t.x, t.y)
+	}
+	if t.not {
+		return b.Unary(token.NOT, result)
+	}
+	return result
+}
+
+// NewLabel returns a label that [Builder.Bind] must place once.
+func (b *Builder) NewLabel() Label {
+	b.labels++
+	return b.labels
+}
+
+// Bind places a label before the next instruction. Yaegi allows only one there, so labels share a name.
+func (b *Builder) Bind(l Label) {
+	at := len(b.code.body)
+	if b.isAtLabel() {
+		at--
+	} else {
+		b.emit(labelName(at) + ":")
+	}
+	b.bound[l], b.marked = at, 0
+}
+
+func (b *Builder) isAtLabel() bool {
+	return len(b.code.body) > 0 && strings.HasSuffix(b.code.body[len(b.code.body)-1], ":")
+}
+
+func labelName(at int) string { return "L" + strconv.Itoa(at) }
+
+// jump writes an instruction in which @ stands for a label.
+func (b *Builder) jump(l Label, format string, operands ...Value) {
+	b.emit(format, operands...)
+	b.jumps[len(b.code.body)-1] = l
+}
+
+func (b *Builder) resolveJumps() {
+	for at, l := range b.jumps {
+		b.code.body[at] = strings.Replace(b.code.body[at], "@", labelName(b.bound[l]), 1)
+	}
+}
+
+// Goto jumps to a label.
+func (b *Builder) Goto(l Label) { b.jump(l, "goto @") }
+
+// Poll calls stop, a func(), if the function's goroutine has been told to end.
+func (b *Builder) Poll(stop Value) {
+	b.code.UsesStop, b.code.UsesLine = true, true
+	b.emit("if *stop { line = %s; %s() }", b.Literal(b.line), stop)
+}
+
+// If jumps to a label when the test holds.
+func (b *Builder) If(t Test, l Label) {
+	switch {
+	case t.op == token.ILLEGAL && t.x.class == constant:
+		if t.x.literal.Bool() != t.not {
+			b.Goto(l)
+		}
+	case t.not:
+		otherwise := b.NewLabel()
+		b.If(t.Not(), otherwise)
+		b.Goto(l)
+		b.Bind(otherwise)
+	case t.op == token.ILLEGAL:
+		b.jump(l, "if %s { goto @ }", t.x)
+	default:
+		b.jump(l, "if %s "+t.op.String()+" %s { goto @ }", t.x, t.y)
+	}
+}
+
+// When writes instructions that run only if the test holds.
+func (b *Builder) When(t Test, write func()) {
+	end := b.NewLabel()
+	b.If(t.Not(), end)
+	write()
+	b.Bind(end)
+}
+
+// Cold returns the label of instructions that rarely run, and so are written
+// after the rest. They must end in a panic or a jump.
+func (b *Builder) Cold(write func()) Label {
+	label, line := b.NewLabel(), b.line
+	b.cold = append(b.cold, func() {
+		b.line, b.idle = line, map[reflect.Type][]Value{} // the temporaries now idle were not so at the jump
+		b.Bind(label)
+		write()
+	})
+	return label
+}

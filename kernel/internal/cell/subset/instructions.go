@@ -1,0 +1,261 @@
+package subset
+
+import (
+	"fmt"
+	"go/token"
+	"reflect"
+	"slices"
+	"strings"
+
+	"gohsi/kernel/internal/cell/rtype"
+)
+
+// Assign copies src to dst.
+func (b *Builder) Assign(dst, src Value) {
+	mustMatch(dst.Type, src.Type)
+	b.emit("%s = %s", dst, src)
+}
+
+// mustMatch stands in for yaegi's own check, which goes by the names of types.
+func mustMatch(want, got reflect.Type) {
+	if want != got {
+		panic(fmt.Sprintf("an operand of type %v stands where %v is needed", got, want))
+	}
+}
+
+// Move is Assign for a src that is not used again. If src was just computed, it is computed into dst instead.
+func (b *Builder) Move(dst, src Value) {
+	if src.class != temporary || b.last.result != src.text || b.last.end != len(b.code.body) {
+		b.Assign(dst, src)
+		return
+	}
+	mustMatch(dst.Type, src.Type)
+	b.code.body = b.code.body[:len(b.code.body)-1]
+	b.code.body = append(b.code.body, b.spell("%s = ", []Value{dst})+b.last.expression)
+	b.last = operation{}
+}
+
+// Copy returns an operand that keeps the value that v has now.
+func (b *Builder) Copy(v Value) Value {
+	if v.class == temporary || v.class == constant {
+		return v
+	}
+	return b.Stored(v)
+}
+
+// Stored returns a new temporary that holds v.
+func (b *Builder) Stored(v Value) Value {
+	t := b.Temp(v.Type)
+	b.Assign(t, v)
+	t.notNil = v.notNil
+	return t
+}
+
+// Cheap returns v in a form that costs little to use more than once.
+func (b *Builder) Cheap(v Value) Value {
+	if v.class == path && !v.IsVariable() {
+		return b.Stored(v)
+	}
+	return v
+}
+
+// unfolded keeps a constant from yaegi's constant folding, which has rules of its own.
+func (b *Builder) unfolded(v Value) Value {
+	if v.class == constant {
+		return b.Stored(v)
+	}
+	return v
+}
+
+// infix prepares the operands of an operator, and returns the operator as part of a format.
+func (b *Builder) infix(op token.Token, x *Value, y Value) string {
+	if op != token.SHL && op != token.SHR {
+		mustMatch(x.Type, y.Type)
+	}
+	if y.class == constant {
+		*x = b.unfolded(*x)
+	}
+	if (op == token.QUO || op == token.REM) && y.Type.Kind() <= reflect.Uintptr && (y.class != constant || y.literal.IsZero()) {
+		b.markLine()
+	}
+	return strings.ReplaceAll(op.String(), "%", "%%")
+}
+
+// Arithmetic returns x op y, for an operator that is neither a comparison nor && nor ||. A shift count must not be negative.
+func (b *Builder) Arithmetic(op token.Token, x, y Value) Value {
+	operator := b.infix(op, &x, y)
+	return b.compute(x.Type, "%s "+operator+" %s", x, y)
+}
+
+// Update does x op= y.
+func (b *Builder) Update(op token.Token, x, y Value) {
+	operator := b.infix(op, &x, y)
+	b.emit("%s "+operator+"= %s", x, y)
+}
+
+// Unary returns op x, where op is -, ^ or !.
+func (b *Builder) Unary(op token.Token, x Value) Value {
+	if op == token.SUB && x.Type.Kind() <= reflect.Uintptr { // yaegi cannot negate unsigned numbers
+		return b.Arithmetic(token.SUB, b.Zero(x.Type), x)
+	}
+	return b.compute(x.Type, op.String()+" %s", b.unfolded(x))
+}
+
+// Convert converts between integer and floating-point types. Yaegi's own
+// conversions allocate, but it multiplies in the type of the destination.
+func (b *Builder) Convert(x Value, t reflect.Type) Value {
+	return b.compute(t, "%s * %s", b.unfolded(x), b.Number(1, x.Type))
+}
+
+// Deref returns *p.
+func (b *Builder) Deref(p Value) Value {
+	return Value{Type: p.Type.Elem(), text: "*" + p.text, class: path, pointer: &p, mayPanic: p.mayPanic || !p.notNil}
+}
+
+// primary returns v's text in a form that a selector or an index may follow.
+func primary(v Value) string {
+	if v.pointer != nil {
+		return "(" + v.text + ")"
+	}
+	return v.text
+}
+
+// Field returns field i of a struct.
+func (b *Builder) Field(x Value, i int) Value {
+	x = b.unfolded(x)
+	base := primary(x)
+	if x.pointer != nil {
+		base = primary(*x.pointer)
+	}
+	return Value{Type: x.Type.Field(i).Type, text: base + "." + rtype.FieldName(i), class: path, mayPanic: x.mayPanic}
+}
+
+// Index returns x[i] for a slice, an array or a string. The caller has checked the bounds.
+func (b *Builder) Index(x, i Value) Value {
+	x = b.unfolded(x)
+	elem := reflect.TypeFor[byte]()
+	if x.Type.Kind() != reflect.String {
+		elem = x.Type.Elem()
+	}
+	return Value{Type: elem, text: primary(x) + "[" + i.text + "]", class: path, mayPanic: x.mayPanic || i.mayPanic}
+}
+
+// Address returns &x.
+func (b *Builder) Address(x Value) Value {
+	if x.pointer != nil && x.pointer.notNil {
+		return *x.pointer
+	}
+	if x.pointer != nil {
+		b.CheckNotNil(*x.pointer)
+		return x.pointer.NotNil()
+	}
+	address := b.Temp(reflect.PointerTo(x.Type))
+	b.emit("%s = &%s", address, x)
+	return address.NotNil()
+}
+
+// CheckNotNil panics at run time if the pointer p is nil.
+func (b *Builder) CheckNotNil(p Value) {
+	if !p.notNil {
+		b.If(b.IsNil(p), b.Cold(func() { b.Host(func(p *byte) byte { return *p }, nil, b.Zero(Pointer)) }))
+	}
+}
+
+// Len returns len(x) for a slice, a string, a map or a channel.
+func (b *Builder) Len(x Value) Value { return b.compute(Int, "len(%s)", b.unfolded(x)) }
+
+// Cap returns cap(x) for a slice or a channel.
+func (b *Builder) Cap(x Value) Value { return b.compute(Int, "cap(%s)", b.unfolded(x)) }
+
+// New returns a pointer to a new zero value.
+func (b *Builder) New(t reflect.Type) Value {
+	return b.compute(reflect.PointerTo(t), "new("+b.typeName(t)+")").NotNil()
+}
+
+// CanAppend reports whether [Builder.Append] works on slices of type t. Yaegi
+// spreads an element that looks to it like the slice.
+func CanAppend(t reflect.Type) bool {
+	return t.Elem() != t && !slices.Contains([]reflect.Kind{reflect.Slice, reflect.Array}, t.Elem().Kind())
+}
+
+// Append returns append(s, x).
+func (b *Builder) Append(s, x Value) Value {
+	mustMatch(s.Type.Elem(), x.Type)
+	return b.compute(s.Type, "append(%s, %s)", b.unfolded(s), x)
+}
+
+// Lookup returns m[key].
+func (b *Builder) Lookup(m, key Value) Value {
+	result := b.Temp(m.Type.Elem())
+	b.emit("%s = %s", result, b.entry(m, key))
+	return result
+}
+
+// LookupOK returns m[key] and whether it is there.
+func (b *Builder) LookupOK(m, key Value) (result, ok Value) {
+	result, ok = b.Stored(b.Zero(m.Type.Elem())), b.Temp(Bool) // yaegi leaves the result alone if the key is missing
+	b.emit("%s, %s = %s", result, ok, b.entry(m, key))
+	return result, ok
+}
+
+// Store does m[key] = x.
+func (b *Builder) Store(m, key, x Value) { b.Assign(b.entry(m, key), x) }
+
+func (b *Builder) entry(m, key Value) Value {
+	mustMatch(m.Type.Key(), key.Type)
+	return Value{Type: m.Type.Elem(), text: primary(b.unfolded(m)) + "[" + key.text + "]", class: path, mayPanic: true}
+}
+
+// Call calls a function value.
+func (b *Builder) Call(function Value, args ...Value) []Value {
+	for i, arg := range args {
+		mustMatch(function.Type.In(i), arg.Type)
+	}
+	var results []Value
+	for t := range function.Type.Outs() {
+		results = append(results, b.Temp(t))
+	}
+	function.text = primary(function)
+	format := "%s(" + placeholders(len(args)) + ")"
+	if len(results) == 1 && results[0].Type.Kind() == reflect.Func {
+		format = "(" + format + ")" // or yaegi would replace the variable, not set it
+	}
+	if len(results) > 0 {
+		format = placeholders(len(results)) + " = " + format
+	}
+	b.markLine()
+	b.emit(format, slices.Concat(results, []Value{function}, args)...)
+	return results
+}
+
+func placeholders(n int) string { return strings.TrimPrefix(strings.Repeat(", %s", n), ", ") }
+
+// Host calls a compiled function whose parameters and results are laid out like
+// args and results. With no results given, the function's own are erased.
+func (b *Builder) Host(function any, results []reflect.Type, args ...Value) []Value {
+	return b.Call(b.HostFunc(function, results, args...), args...)
+}
+
+// HostFunc returns the function that [Builder.Host] would call.
+func (b *Builder) HostFunc(function any, results []reflect.Type, args ...Value) Value {
+	compiled := reflect.ValueOf(function)
+	params := make([]reflect.Type, len(args))
+	for i, arg := range args {
+		params[i] = arg.Type
+		if arg.Type.Size() != compiled.Type().In(i).Size() {
+			mustMatch(compiled.Type().In(i), arg.Type)
+		}
+	}
+	if results == nil {
+		results = slices.Collect(compiled.Type().Outs())
+	}
+	return b.Const(rtype.View(compiled, reflect.FuncOf(params, results, false)))
+}
+
+// Return ends the call.
+func (b *Builder) Return(results ...Value) {
+	if b.isAtLabel() {
+		b.emit("{}") // yaegi recurses without end at a return that it reaches in two ways
+	}
+	b.emit("return "+placeholders(len(results)), results...)
+}

@@ -1,0 +1,103 @@
+package vm
+
+import (
+	"fmt"
+	"reflect"
+	"runtime"
+)
+
+// A Kind is a way in which a cell fails. Its value is its name for the user.
+type Kind string
+
+// Only a panic can be recovered.
+const (
+	Panicked      Kind = "panic"
+	Errored       Kind = "error"
+	Interrupted   Kind = "interrupted"
+	Exited        Kind = "exit"
+	StackOverflow Kind = "stack overflow"
+	Fatal         Kind = "fatal error"
+	Refused       Kind = "compile error"
+	Internal      Kind = "internal error"
+)
+
+func (k Kind) runsDeferred() bool { return k == Interrupted || k == Errored }
+
+// A Failure is a panic on its way up, or the reason why a cell stopped.
+type Failure struct {
+	Kind    Kind
+	Value   any // of a panic
+	Message string
+	Calls   []Call // innermost first
+}
+
+// A Call is one link of a call chain.
+type Call struct {
+	Function *Function
+	Line     int
+	Repeats  int
+}
+
+// Format prints a panic's value, for compiled code that recovers it.
+func (f *Failure) Format(s fmt.State, verb rune) { fmt.Fprintf(s, fmt.FormatString(s, verb), f.Value) }
+
+// A RuntimeError is a panic that Go's run time would raise.
+type RuntimeError string
+
+func (e RuntimeError) Error() string { return string(e) }
+
+// RuntimeError implements runtime.Error.
+func (RuntimeError) RuntimeError() {}
+
+var _ runtime.Error = RuntimeError("")
+
+// InReflect marks the line of a call into package reflect, whose panics are the cell's own doing.
+func InReflect(line int) int { return -line }
+
+// failureOf returns the failure for a value recovered in fr.
+func failureOf(recovered any, fr *frame) *Failure {
+	failure, ours := recovered.(*Failure)
+	if !ours {
+		if inReflect := fr != nil && fr.line != nil && *fr.line < 0; !inReflect && isNilDereference(recovered) {
+			recovered = RuntimeError("runtime error: invalid memory address or nil pointer dereference")
+		}
+		failure = &Failure{Kind: Panicked, Value: recovered}
+	}
+	if failure.Calls == nil {
+		failure.Calls = callChain(fr)
+	}
+	return failure
+}
+
+// isNilDereference knows what reflect, and so the interpreter, says on following a nil pointer.
+func isNilDereference(recovered any) bool {
+	switch r := recovered.(type) {
+	case *reflect.ValueError:
+		return r.Kind == reflect.Invalid
+	case string:
+		return r == "reflect: Call using zero Value argument" || r == "reflect.Value.Call: call of nil function"
+	}
+	return false
+}
+
+// callChain lists the innermost calls and the outermost one.
+func callChain(fr *frame) []Call {
+	const most = 40
+	calls := []Call{}
+	for ; fr != nil; fr = fr.parent {
+		if fr.function.Origin == nil || fr.line == nil {
+			continue
+		}
+		call := Call{Function: fr.function, Line: max(*fr.line, -*fr.line)}
+		switch last := len(calls) - 1; {
+		case last >= 0 && calls[last].Function == call.Function && calls[last].Line == call.Line:
+			calls[last].Repeats++
+		case len(calls) == most:
+			calls[last-1].Repeats += 1 + calls[last].Repeats
+			calls[last] = call
+		default:
+			calls = append(calls, call)
+		}
+	}
+	return calls
+}

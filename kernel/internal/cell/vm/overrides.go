@@ -1,0 +1,123 @@
+package vm
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"reflect"
+	"strings"
+	"sync"
+	"time"
+)
+
+// Override returns what a cell gets in place of a compiled function, method or
+// variable that would end the kernel, or wait beyond the reach of an interrupt.
+// A method is named like "sync.Mutex.Lock", and takes its receiver first.
+func Override(name string) (reflect.Value, bool) {
+	if name == "os.Args" {
+		return reflect.ValueOf(&arguments).Elem(), true
+	}
+	replacement, ok := overrides[name]
+	return reflect.ValueOf(replacement), ok
+}
+
+var arguments = []string{"notebook"}
+
+var overrides = map[string]any{
+	"time.Sleep": sleep,
+
+	"os.Exit":            func(code int) { Stop(Exited, fmt.Sprintf("the cell called os.Exit(%d)", code)) },
+	"log.Fatal":          func(v ...any) { logFatal(log.Default(), fmt.Sprint(v...)) },
+	"log.Fatalf":         func(format string, v ...any) { logFatal(log.Default(), fmt.Sprintf(format, v...)) },
+	"log.Fatalln":        func(v ...any) { logFatal(log.Default(), fmt.Sprintln(v...)) },
+	"log.Logger.Fatal":   func(l *log.Logger, v ...any) { logFatal(l, fmt.Sprint(v...)) },
+	"log.Logger.Fatalf":  func(l *log.Logger, format string, v ...any) { logFatal(l, fmt.Sprintf(format, v...)) },
+	"log.Logger.Fatalln": func(l *log.Logger, v ...any) { logFatal(l, fmt.Sprintln(v...)) },
+	"flag.Parse":         func() { _ = parseFlags(flag.CommandLine, arguments[min(1, len(arguments)):]) },
+	"flag.FlagSet.Parse": parseFlags,
+
+	"sync.Mutex.Lock":     func(m *sync.Mutex) { lock(m.TryLock, m) },
+	"sync.Mutex.Unlock":   func(m *sync.Mutex) { unlock(m.TryLock, m, m, "unlock of unlocked mutex") },
+	"sync.RWMutex.Lock":   func(m *sync.RWMutex) { lock(m.TryLock, m) },
+	"sync.RWMutex.RLock":  func(m *sync.RWMutex) { lock(m.TryRLock, m.RLocker()) },
+	"sync.RWMutex.Unlock": func(m *sync.RWMutex) { unlock(m.TryRLock, m.RLocker(), m, "Unlock of unlocked RWMutex") },
+	"sync.RWMutex.RUnlock": func(m *sync.RWMutex) {
+		unlock(m.TryLock, m, m.RLocker(), "RUnlock of unlocked RWMutex")
+	},
+	"sync.WaitGroup.Wait": func(group *sync.WaitGroup) { wait(group.Wait, func() {}) },
+	"sync.WaitGroup.Go":   goInGroup,
+}
+
+func sleep(d time.Duration) {
+	if currentThread() == nil || d <= 0 {
+		time.Sleep(d)
+		return
+	}
+	Receive(reflect.ValueOf(time.After(d)))
+}
+
+func logFatal(logger *log.Logger, text string) {
+	_ = logger.Output(2, text) // as log.Fatal does, with nowhere left to report to
+	Stop(Exited, "the cell called log.Fatal: "+strings.TrimSuffix(text, "\n"))
+}
+
+func parseFlags(flags *flag.FlagSet, args []string) error {
+	if flags.ErrorHandling() != flag.ExitOnError {
+		return flags.Parse(args)
+	}
+	flags.Init(flags.Name(), flag.ContinueOnError)
+	defer flags.Init(flags.Name(), flag.ExitOnError)
+	if err := flags.Parse(args); err != nil {
+		Stop(Exited, err.Error())
+	}
+	return nil
+}
+
+// wait blocks on another goroutine, so that the calling one can be stopped. If
+// it is, undo is called when block returns.
+func wait(block, undo func()) {
+	t := currentThread()
+	if t == nil {
+		block()
+		return
+	}
+	outcome := make(chan any)
+	go func() {
+		defer func() {
+			select {
+			case outcome <- recover():
+			case <-t.run.stopped:
+				undo()
+			}
+		}()
+		block()
+	}()
+	select {
+	case panicked := <-outcome:
+		if panicked != nil {
+			panic(panicked)
+		}
+	case <-t.run.stopped:
+		t.exit()
+	}
+}
+
+func lock(try func() bool, locker sync.Locker) {
+	if !try() {
+		wait(locker.Lock, locker.Unlock)
+	}
+}
+
+// unlock first tries a lock that cannot be had if the caller holds its own.
+func unlock(try func() bool, tried, held sync.Locker, misuse string) {
+	if try() {
+		tried.Unlock()
+		Stop(Fatal, "sync: "+misuse)
+	}
+	held.Unlock()
+}
+
+func goInGroup(group *sync.WaitGroup, task func()) {
+	group.Add(1)
+	currentThread().run.spawn(task, group.Done)
+}
