@@ -18,6 +18,9 @@ type graphSettings struct {
 	memory int64
 	wiring wiring
 	blend  *blend
+
+	approximate       bool
+	sampledNeighbours int
 }
 
 var defaultGraphSettings = graphSettings{sigma2: 20}
@@ -45,6 +48,8 @@ func (s graphSettings) check() error {
 		return fmt.Errorf("σ² is %g, but it must be a positive number", s.sigma2)
 	case s.memory < 0:
 		return fmt.Errorf("the memory budget is %d bytes, but it must be positive, or 0 for the default", s.memory)
+	case s.approximate && (s.sampledNeighbours < 1 || s.sampledNeighbours > 1024):
+		return fmt.Errorf("the approximate mode has %d neighbours, but it takes from 1 to 1024; 32 is a good number", s.sampledNeighbours)
 	case s.masked && s.mask == nil:
 		return errNil("the mask")
 	}
@@ -92,6 +97,7 @@ func buildGraph(t *task.Task, features *Features, kernel Kernel, s *settings) (_
 	if err != nil {
 		return nil, err
 	}
+	builder.Neighbours, builder.Seed = s.sampledNeighbours, s.seed
 	return graphFrom(t, builder, features, kernel, s)
 }
 

@@ -27,7 +27,8 @@ const (
 	// as exact as Fastest.
 	Iteration
 	// ClosedForm is F = (1 − α)(I − αS)⁻¹Y, dense and in float64. It takes 8n²
-	// bytes for n pixels, so it suits a few thousand.
+	// bytes for n pixels, so it suits a few thousand. It is exact on an
+	// [Approximate] graph too.
 	ClosedForm
 )
 
@@ -116,6 +117,11 @@ func propagateAll(t *task.Task, graph *Graph, trains []*Labels, s *settings) (_ 
 	scores, cells, err := graph.learn(t, sets, classes, s.propagateSettings)
 	if err != nil {
 		return nil, err
+	}
+	if graph.sum != nil && graph.sum.Approximate() && s.solver != ClosedForm {
+		if err := graph.noteAgreement(t, sets[0], s.propagateSettings); err != nil {
+			return nil, fmt.Errorf("comparing with the exact solution: %w", err)
+		}
 	}
 	results := make([]*Result, len(trains))
 	if err := t.Parallel(len(trains), func(_, i int) {

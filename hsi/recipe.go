@@ -23,6 +23,8 @@ type recipe struct {
 	Mask   string       `json:"mask,omitempty"`
 	Seed   int64        `json:"seed"`
 	partsRecipe
+
+	Approximate int `json:"approximate,omitempty"` // neighbours
 }
 
 type termRecipe struct {
@@ -48,6 +50,7 @@ var sourceNames = []string{
 
 func (s *settings) recipe(in *inputs) recipe {
 	r := recipe{Sigma2: s.sigma2, Alpha: s.alpha, Window: s.window, Scale: s.scaling.String(), Solver: s.solver.String(), Seed: int64(s.seed)}
+	r.Approximate = s.sampledNeighbours
 	if s.mask != nil {
 		r.Mask = in.labels(s.mask)
 	}
@@ -75,6 +78,9 @@ func (k Kernel) recipe(in *inputs) (terms []termRecipe) {
 func (r recipe) settings(in *storedInputs) (_ *settings, err error) {
 	s := configure([]ClassifyOption{Sigma2(r.Sigma2), Alpha(r.Alpha), Window(r.Window), Seed(int(r.Seed))})
 	s.scaling, s.solver = byName(r.Scale, Percentile), byName(r.Solver, ClosedForm)
+	if r.Approximate != 0 {
+		Approximate(r.Approximate).apply(s)
+	}
 	if r.Mask != "" {
 		mask, err := in.labels(r.Mask)
 		if err != nil {
@@ -144,6 +150,9 @@ func (s *settings) summary() string {
 	}
 	if s.scaling != defaultFeatureSettings.scaling {
 		parts = append(parts, fmt.Sprint("scale ", s.scaling))
+	}
+	if s.approximate {
+		parts = append(parts, fmt.Sprintf("approximate with %d neighbours", s.sampledNeighbours))
 	}
 	return strings.Join(append(parts, s.partsSummary()...), ", ")
 }

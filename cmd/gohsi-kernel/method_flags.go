@@ -22,6 +22,7 @@ type methodFlags struct {
 	sigma2, alpha                 []float64
 	window                        []int
 	scale, method, memory, mask   string
+	approximate                   bool
 	layout                        layoutFlags
 }
 
@@ -82,6 +83,7 @@ func addMethodFlags(command *cobra.Command, lists bool) *methodFlags {
 	flags.StringVar(&m.scale, "scale", "minmax", "scale each band by `minmax`, zscore, percentile or none")
 	flags.StringVar(&m.method, "method", "paper", "the `name` of the method: paper, or auto for the best map with nothing to tune")
 	flags.StringVar(&m.memory, "memory", "", "the most memory to use, a `size` such as 2GiB (default: most of what is free)")
+	flags.BoolVar(&m.approximate, "approximate", false, "sample 32 neighbours for each pixel, for scenes too large for the exact solution")
 	m.layout.register(command)
 	return m
 }
@@ -135,6 +137,9 @@ func (m *methodFlags) options() ([]hsi.ClassifyOption, error) {
 		options = append(options, hsi.Auto())
 	case m.method != "paper":
 		return nil, usagef("--method is %q, but it must be paper or auto", m.method)
+	}
+	if m.approximate {
+		options = append(options, hsi.Approximate(32))
 	}
 	bytes, err := parseSize("--memory", m.memory)
 	return append(options, hsi.Memory(bytes)), err

@@ -20,6 +20,9 @@ type Builder struct {
 	Nodes  Nodes   // at least two
 	Sigma2 float64 // of position; tied bandwidths follow from it
 	Budget Budget
+	// Neighbours, unless 0, has spectral terms sampled, with this Seed.
+	Neighbours int
+	Seed       uint64
 
 	mu        sync.Mutex
 	diameters map[feature.Field]float64 // squared
@@ -93,6 +96,9 @@ func (b *Builder) compute(t *task.Task, term Term, reserved int64) (kernel, erro
 	}
 	if term.formula.hasFunction() {
 		return newDense(t, term.Name, term.formula, b.Budget)
+	}
+	if b.Neighbours > 0 {
+		return newSampled(t, term.Name, term.formula, b.Budget, b.Neighbours, b.Seed)
 	}
 	return newGaussian(t, term.Name, term.formula, b.Budget, reserved)
 }

@@ -1,7 +1,6 @@
 package affinity
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -21,8 +20,7 @@ import (
 // far as memory goes, and otherwise recomputed for each product, with the same
 // bits. The weak entries are fetched one by one where they matter: see weak.go.
 type gaussian struct {
-	index   *space.Index
-	nodes   int
+	slotted
 	dims    int
 	cutoff  float32
 	span    int // leaves in a group
@@ -49,34 +47,15 @@ func (g *gaussian) leaves(c *cell, pair leafPair) (a, b int) {
 
 func (g *gaussian) groups() int { return simd.Ceil(g.index.Leaves(), g.span) }
 
-// node returns the node in a slot. A node has several under a cross factor.
-func (g *gaussian) node(slot int) int { return g.index.Point(slot) % g.nodes }
-
-// newIndex packs a formula's points, if they fit beside reserved bytes.
-func newIndex(t *task.Task, name string, f formula, budget Budget, reserved int64) (*space.Index, error) {
-	points := f.points()
-	if err := budget.Require("the "+name+" term", space.IndexBytes(points)+reserved); err != nil {
-		return nil, err
-	}
-	index, err := space.NewIndex(t, points, name+" index")
-	if errors.Is(err, space.ErrTooWide) {
-		return nil, fmt.Errorf("the bandwidth of the %s term is too small to compute with; raise it, or σ²", name)
-	}
-	if err == nil && len(points) > 1 {
-		index.Excluded = points.excluded
-	}
-	return index, err
-}
-
 func newGaussian(t *task.Task, name string, f formula, budget Budget, reserved int64) (*gaussian, error) {
-	index, err := newIndex(t, name, f, budget, 0)
+	slots, err := newSlotted(t, name, f, budget, 0)
 	if err != nil {
 		return nil, err
 	}
-	g := &gaussian{index: index, nodes: len(f.nodes.Pixels), dims: f.points().Dims(), span: 16, bytes: space.IndexBytes(f.points())}
+	g := &gaussian{slotted: slots, dims: f.points().Dims(), span: 16, bytes: slots.indexBytes}
 	// All the weak entries of a row then sum to under 1e-4.
-	g.cutoff = float32(math.Log(1e4 * float64(max(index.Len(), 1e4))))
-	for g.span < 128 && g.span*g.span < index.Leaves()/2 {
+	g.cutoff = float32(math.Log(1e4 * float64(max(g.index.Len(), 1e4))))
+	for g.span < 128 && g.span*g.span < g.index.Leaves()/2 {
 		g.span *= 2
 	}
 

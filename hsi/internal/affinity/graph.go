@@ -3,6 +3,7 @@ package affinity
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -74,6 +75,14 @@ func (g *Graph) finish(t *task.Task) (err error) {
 		g.Terms[i].termCompletion = g.usual.terms[i]
 	}
 	return nil
+}
+
+// Approximate says whether any term is sampled.
+func (g *Graph) Approximate() bool {
+	return slices.ContainsFunc(g.Terms, func(term Term) bool {
+		_, exact := term.kernel.(exactKernel)
+		return !exact
+	})
 }
 
 // Total adds up the terms' plans.

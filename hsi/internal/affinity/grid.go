@@ -5,10 +5,13 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"gohsi/hsi/internal/cholesky"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // A grid kernel is the Gaussian on position. It needs no matrix: a Gaussian is
@@ -47,7 +50,7 @@ func newGrid(t *task.Task, nodes Nodes, sigma2 float64, budget Budget) (*grid, e
 	if g.rowSums, err = sumRows(t, g.multiplier(false), len(g.columns), lift); err != nil {
 		return nil, err
 	}
-	g.setTaps(sigma2, min(underflow, irrelevant-math.Log(min(1, slices.Min(g.rowSums)/lift))))
+	g.setTaps(sigma2, depthFor(slices.Min(g.rowSums)))
 	return g, nil
 }
 
@@ -93,54 +96,71 @@ func (g *grid) blur(dst, src []simd.WideRow, step, start, length int) {
 // lose the faint neighbours of a strong pixel to rounding.
 func (g *grid) multiplier(bool) multiplier {
 	rows, pitch := g.padded()
-	var image, blurred []simd.WideRow
+	b := &blurring{grid: g, pitch: pitch}
 	return func(t *task.Task, dst, src solve.Block, weight float64) error {
-		if image == nil {
-			image, blurred = make([]simd.WideRow, rows*pitch), make([]simd.WideRow, rows*pitch)
+		if b.image == nil {
+			b.image, b.blurred = memory.Large[simd.WideRow](rows*pitch), memory.Large[simd.WideRow](rows*pitch)
 		}
-		for first := 0; first < src.Cols; first += simd.WideSide {
-			end := min(first+simd.WideSide, src.Cols)
-			across := func(_, row int) {
-				line, sums := image[row*pitch:][:pitch], blurred[row*pitch:][:pitch]
-				clear(line)
-				clear(sums)
-				for node := g.rowStart[row]; node < g.rowStart[row+1]; node++ {
-					cell := &line[g.columns[node]]
-					for i, value := range src.Row(node)[first:end] {
-						cell[i] = weight * value
-					}
-				}
-				for start := 0; start < g.cols; start += simd.Side {
-					g.blur(sums, line, 1, start, g.cols)
-				}
-				for col := range line {
-					for i, sum := range &sums[col] {
-						line[col][i] += sum
-					}
-				}
-			}
-			down := func(_, strip int) {
-				top := strip * simd.Side
-				for col := range g.cols {
-					g.blur(blurred[col:], image[col:], pitch, top, g.rows)
-				}
-				for row := top; row < min(top+simd.Side, g.rows); row++ {
-					for node := g.rowStart[row]; node < g.rowStart[row+1]; node++ {
-						cell, out := &blurred[row*pitch+int(g.columns[node])], dst.Row(node)[first:end]
-						for i := range out {
-							out[i] += cell[i]
-						}
-					}
-				}
-			}
-			if err := t.Parallel(g.rows, across); err != nil {
+		for b.first = 0; b.first < src.Cols; b.first += simd.WideSide {
+			b.end = min(b.first+simd.WideSide, src.Cols)
+			if err := t.Parallel(g.rows, func(_, row int) { b.across(row, src, weight) }); err != nil {
 				return err
 			}
-			if err := t.Parallel(rows/simd.Side, down); err != nil {
+			if err := t.Parallel(rows/simd.Side, func(_, strip int) { b.down(strip*simd.Side, dst) }); err != nil {
 				return err
 			}
 		}
 		return nil
+	}
+}
+
+// A blurring works on a block's columns [first, end), up to 8 at a time.
+type blurring struct {
+	*grid
+	first, end     int
+	pitch          int
+	image, blurred []simd.WideRow
+}
+
+// across leaves a row of Av in blurred, and of v + Av in image.
+func (b *blurring) across(row int, src solve.Block, weight float64) {
+	columns := b.columns[b.rowStart[row]:b.rowStart[row+1]]
+	if len(columns) == 0 {
+		return // its cells stay 0
+	}
+	line, sums := b.image[row*b.pitch:][:b.pitch], b.blurred[row*b.pitch:][:b.pitch]
+	clear(line)
+	clear(sums)
+	for i, col := range columns {
+		for k, value := range src.Row(b.rowStart[row] + i)[b.first:b.end] {
+			line[col][k] = weight * value
+		}
+	}
+	left, right := max(int(columns[0])-b.radius, 0), min(int(columns[len(columns)-1])+b.radius+1, b.cols)
+	for start := left / simd.Side * simd.Side; start < right; start += simd.Side {
+		b.blur(sums, line, 1, start, b.cols)
+	}
+	floats.Add(simd.Flatten(line[left:right]), simd.Flatten(sums[left:right]))
+}
+
+// down finishes the 16 rows from top on, and adds them to dst.
+func (b *blurring) down(top int, dst solve.Block) {
+	bottom, wanted := min(top+simd.Side, b.rows), make([]bool, b.cols)
+	for _, col := range b.columns[b.rowStart[top]:b.rowStart[bottom]] {
+		wanted[col] = true
+	}
+	for col := range wanted {
+		if wanted[col] {
+			b.blur(b.blurred[col:], b.image[col:], b.pitch, top, b.rows)
+		}
+	}
+	for row := top; row < bottom; row++ {
+		for node := b.rowStart[row]; node < b.rowStart[row+1]; node++ {
+			cell, out := &b.blurred[row*b.pitch+int(b.columns[node])], dst.Row(node)[b.first:b.end]
+			for i := range out {
+				out[i] += cell[i]
+			}
+		}
 	}
 }
 

@@ -3,6 +3,7 @@
 package affinity
 
 import (
+	"math"
 	"slices"
 
 	"gohsi/hsi/internal/cholesky"
@@ -16,10 +17,11 @@ const (
 	lift = 0x1p200
 	// underflow is the x past which exp(−x) is 0 in float64.
 	underflow = 745.2
-	// irrelevant is the x for which an entry of S below exp(−x) cannot move a
-	// score that is above solve.Unreached.
-	irrelevant = 88
 )
+
+// depthFor returns the x such that, at a node with this lifted degree, entries
+// below exp(−x) cannot move a score that is above solve.Unreached.
+func depthFor(degree float64) float64 { return min(underflow, 88-math.Log(min(1, degree/lift))) }
 
 // A kernel is one term's matrix K, without its weight. It does not change once
 // made, so graphs can share it.
@@ -29,9 +31,13 @@ type kernel interface {
 	// multiplier returns a product with scratch space of its own. A precise one
 	// rounds only to float64.
 	multiplier(precise bool) multiplier
+	plan() Plan
+}
+
+// An exactKernel is any but a sampled one.
+type exactKernel interface {
 	// addTo adds weight × K to m, scaled by row and by column.
 	addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight float64) error
-	plan() Plan
 }
 
 // A multiplier adds weight × K·src to dst.

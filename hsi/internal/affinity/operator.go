@@ -125,10 +125,12 @@ func (g *Graph) Operator(t *task.Task, tolerance float64) (solve.Operator, error
 			op.add(held, term.share)
 		}
 	}
-	return op, nil
+	if g.Approximate() {
+		return sampledOperator{op}, nil
+	}
+	return exactOperator{op}, nil
 }
 
-// An operator is also solve.Truncated and solve.Tabulated.
 type operator struct {
 	graph      *Graph
 	completion *completion
@@ -157,7 +159,10 @@ func (op *operator) Multiply(t *task.Task, dst, src solve.Block) error {
 	return nil
 }
 
-func (op *operator) Remainder(t *task.Task, src solve.Block, allowed solve.Allowance) (solve.Block, error) {
+// An exactOperator is solve.Truncated and solve.Tabulated.
+type exactOperator struct{ *operator }
+
+func (op exactOperator) Remainder(t *task.Task, src solve.Block, allowed solve.Allowance) (solve.Block, error) {
 	var sum solve.Block
 	for i, term := range op.graph.Terms {
 		tiled, ok := term.kernel.(*gaussian)
@@ -176,11 +181,11 @@ func (op *operator) Remainder(t *task.Task, src solve.Block, allowed solve.Allow
 	return sum, nil
 }
 
-func (op *operator) Work() float64 { return op.graph.Total().Work }
+func (op exactOperator) Work() float64 { return op.graph.Total().Work }
 
-func (op *operator) AddTo(t *task.Task, m *cholesky.Matrix, scales []float64) error {
+func (op exactOperator) AddTo(t *task.Task, m *cholesky.Matrix, scales []float64) error {
 	for _, p := range op.parts {
-		if err := p.kernel.addTo(t, m, scales, p.weight); err != nil {
+		if err := p.kernel.(exactKernel).addTo(t, m, scales, p.weight); err != nil {
 			return err
 		}
 	}

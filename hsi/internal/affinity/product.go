@@ -71,21 +71,6 @@ func (s *sweep) release(i int) {
 	s.moved.Broadcast()
 }
 
-// eachSlot visits the slots that hold a point, on every core if no two of them
-// are one node's.
-func (g *gaussian) eachSlot(t *task.Task, visit func(slot, node int)) error {
-	span := func(_, start, end int) {
-		for slot := start; slot < end; slot++ {
-			visit(slot, g.node(slot))
-		}
-	}
-	if g.index.Len() > g.nodes {
-		span(0, 0, g.index.Len())
-		return t.Err()
-	}
-	return solve.Chunks(t, g.nodes, span)
-}
-
 // linked says whether a node has a strong entry. The others stay out of
 // products, because their degrees can be so small that D^−½ overflows float32.
 func (g *gaussian) linked(node int) bool { return g.rowSums == nil || g.rowSums[node] > 0 }

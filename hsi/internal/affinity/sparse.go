@@ -20,7 +20,7 @@ type edge struct {
 }
 
 // sparseEdgeBytes is what an edge takes while a sparse kernel is made of it.
-const sparseEdgeBytes = 48
+const sparseEdgeBytes = 40
 
 // A sparse kernel lists each node's entries, in float64.
 type sparse struct {
@@ -70,12 +70,16 @@ func (s *sparse) multiplier(bool) multiplier {
 	return func(t *task.Task, dst, src solve.Block, weight float64) error {
 		return solve.Chunks(t, dst.Rows(), func(_, start, end int) {
 			for node := start; node < end; node++ {
-				sums := dst.Row(node)
-				for k := s.starts[node]; k < s.starts[node+1]; k++ {
-					floats.AddScaled(sums, weight*s.values[k], src.Row(int(s.others[k])))
-				}
+				s.addRow(dst.Row(node), node, src, weight)
 			}
 		})
+	}
+}
+
+// addRow adds weight × the node's entries × src to sums.
+func (s *sparse) addRow(sums []float64, node int, src solve.Block, weight float64) {
+	for k := s.starts[node]; k < s.starts[node+1]; k++ {
+		floats.AddScaled(sums, weight*s.values[k], src.Row(int(s.others[k])))
 	}
 }
 

@@ -9,6 +9,7 @@ package cholesky
 import (
 	"errors"
 	"math"
+	"runtime"
 
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/task"
@@ -64,6 +65,12 @@ func (m *Matrix) Add(i, j int, value float64) {
 // AddColumn is Add(i, j, weight × values[i] × scales[i] × scales[j]) for every
 // i above j, and much faster.
 func AddColumn[T float32 | float64](m *Matrix, j int, values []T, scales []float64, weight float64) {
+	// The column's lines lie far apart. Touching them first lets the misses overlap.
+	var touched float32
+	for _, panel := range m.panels[j/side:] {
+		touched += panel[j][0]
+	}
+	runtime.KeepAlive(touched)
 	weight *= scales[j]
 	for start := j + 1; start < len(scales); {
 		end := min((start/side+1)*side, len(scales))

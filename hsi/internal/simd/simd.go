@@ -6,7 +6,10 @@
 // small sample.
 package simd
 
-import "sync"
+import (
+	"sync"
+	"unsafe"
+)
 
 //go:generate go run ./gen
 
@@ -29,6 +32,9 @@ const WideSide = 8
 
 // A WideRow is one cache line of float64.
 type WideRow [WideSide]float64
+
+// Flatten returns the same memory as one slice of numbers.
+func Flatten(rows []WideRow) []float64 { return unsafe.Slice(&rows[0][0], len(rows)*WideSide) }
 
 // MaxCutoff is the largest exponent for which exp(−x) is a normal float32.
 const MaxCutoff = 87

@@ -183,26 +183,31 @@ func TestBestIsTheFirstThatIsSound(t *testing.T) {
 	}
 }
 
+// BenchmarkKernels runs on as many threads as -cpu says.
 func BenchmarkKernels(b *testing.B) {
-	random := rand.New(rand.NewPCG(1, 2))
-	x, y, c := randomPanel(random, 200), randomPanel(random, 200), new(Tile)
+	const bands = 200
 	for _, s := range All() {
-		run := func(name string, depth int, kernel func()) {
+		run := func(name string, depth int, kernel func(c *Tile, x, y []Row)) {
 			b.Run(s.Name+"/"+name, func(b *testing.B) {
-				for b.Loop() {
-					kernel()
-				}
+				b.RunParallel(func(loop *testing.PB) {
+					random := rand.New(rand.NewPCG(1, 2))
+					x, y, c := randomPanel(random, bands), randomPanel(random, bands), new(Tile)
+					for loop.Next() {
+						kernel(c, x, y)
+					}
+				})
 				b.ReportMetric(float64(2*Side*Side*depth*b.N)/float64(b.Elapsed().Nanoseconds()), "GFLOP/s")
 			})
 		}
 		if s.spin != nil {
-			run("peak", 3000, func() { s.spin(3000) })
+			run("peak", 3000, func(*Tile, []Row, []Row) { s.spin(3000) })
 		}
-		run("gaussian", len(x), func() {
+		// Only the distances count as operations, not the exponentials.
+		run("gaussian", bands, func(c *Tile, x, y []Row) {
 			s.Distances(c, x, y, &x[0], &y[0])
 			s.Decay(c, 20)
 		})
-		run("product", 2*Side, func() {
+		run("product", 2*Side, func(c *Tile, x, y []Row) {
 			s.AddProduct(c, (*Tile)(x), (*Tile)(y))
 			s.AddInner(c, x[:Side], y)
 		})

@@ -40,6 +40,14 @@ type Tabulated interface {
 	AddTo(t *task.Task, m *cholesky.Matrix, scales []float64) error
 }
 
+// A Sampled operator only approximates W. Most of a score comes from the first
+// step away from the labels, so the solver has that one taken exactly.
+type Sampled interface {
+	// MultiplyExactly is Multiply with the true W, for a src that is 0 but for a
+	// few positive entries.
+	MultiplyExactly(t *task.Task, dst, src Block) error
+}
+
 // An Allowance is the error that a node's row of a product may have, given
 // the part of that row summed so far, which may be nil.
 type Allowance func(node int, sum []float64) float64

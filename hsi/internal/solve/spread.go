@@ -138,7 +138,12 @@ func (s *system) start(guess bool) error {
 	s.fit(&s.x, &s.residual, &s.scaled)
 	s.counted, s.remainder = Block{}, Block{}
 	clear(s.x.Values)
-	guessed := false
+	sampled, guessed := s.op.(Sampled)
+	if guessed {
+		if err := s.correctFirstStep(sampled); err != nil {
+			return err
+		}
+	}
 	for i, set := range s.sets {
 		if guess && !set.Start.Empty() {
 			guessed = true
@@ -152,6 +157,24 @@ func (s *system) start(guess bool) error {
 	}
 	clear(s.residual.Values)
 	s.addSeeds(s.residual, 1-s.alpha)
+	return nil
+}
+
+// correctFirstStep sets x to (1 − α)Y, and the remainder to what sampling
+// misses of αS times that.
+func (s *system) correctFirstStep(op Sampled) error {
+	s.addSeeds(s.x, 1-s.alpha)
+	if err := s.step(s.residual, s.x); err != nil {
+		return err
+	}
+	s.fit(&s.remainder)
+	if err := op.MultiplyExactly(s.t, s.remainder, s.scaled); err != nil {
+		return err
+	}
+	if err := s.scaleRows(s.remainder, s.remainder, s.alpha); err != nil {
+		return err
+	}
+	floats.Sub(s.remainder.Values, s.residual.Values)
 	return nil
 }
 

@@ -123,11 +123,7 @@ func (s *nearestSearch) insert(point int, found Neighbour) float32 {
 // middle of the block.
 func (s *nearestSearch) visitLikeliest(count int) {
 	own := &s.blocks[s.block].box
-	var middle Box
-	for k := range middle.low {
-		middle.low[k] = (own.low[k] + own.high[k]) / 2
-	}
-	middle.high = middle.low
+	middle := own.middle()
 	s.visit(s.block)
 	for queue := (&branchQueue{{}}); queue.Len() > 0 && count > 1; {
 		switch b := &s.tree[heap.Pop(queue).(Neighbour).Point]; {

@@ -1,0 +1,95 @@
+package hsi
+
+import (
+	"cmp"
+	"slices"
+
+	"gohsi/hsi/internal/affinity"
+	"gohsi/hsi/internal/composite"
+	"gohsi/hsi/internal/solve"
+	"gohsi/hsi/internal/table"
+	"gohsi/hsi/internal/task"
+)
+
+// Approximate gives up the exact solution for a cost that is near linear in the
+// pixels, for scenes of millions. Under each spectral term a pixel keeps only so
+// many neighbours, of which the weaker are drawn at random (see [Seed]) to stand
+// for the rest; 32 is a good number. Position stays exact.
+//
+// Each result then has a notice of how well it agrees with the exact solution,
+// on a part of the scene that is small enough for both.
+func Approximate(neighbours int) GraphOption {
+	return setter(func(s *settings) { s.approximate, s.sampledNeighbours = true, neighbours })
+}
+
+// comparedNodes is the size of the part on which both solutions are computed.
+const comparedNodes = 12000
+
+// noteAgreement measures how far the approximate map of a label set is from the
+// exact one. It keeps the whole scene's bandwidths.
+func (g *Graph) noteAgreement(t *task.Task, set solve.LabelSet, s propagateSettings) error {
+	nodes, part := g.comparedPart(set)
+	terms := make([]composite.Term, len(g.sum.Terms))
+	for i, term := range g.sum.Terms {
+		terms[i] = term.Term
+	}
+	var scores [2]solve.Block
+	stage, quiet := t.Stage("agreement", int64(len(scores))), task.New(t.Context(), nil, nil)
+	for i, neighbours := range []int{0, g.builder.Neighbours} {
+		builder := &affinity.Builder{Nodes: nodes, Budget: g.budget, Neighbours: neighbours, Seed: g.builder.Seed}
+		sum, err := builder.Build(quiet, terms)
+		if err != nil {
+			return err
+		}
+		small := &Graph{nodes: nodes, budget: g.budget, edges: sum, sum: sum}
+		all, err := small.spread(quiet, []solve.LabelSet{part}, make([][]int, 1), propagateSettings{alpha: s.alpha})
+		if err != nil {
+			return err
+		}
+		scores[i] = all[0]
+		stage.Add(1)
+	}
+	labelled := make([]bool, len(nodes.Pixels))
+	for _, seed := range part.Seeds {
+		labelled[seed.Node] = true
+	}
+	same := 0
+	for node := range labelled {
+		if !labelled[node] && solve.Winner(scores[0].Row(node)) == solve.Winner(scores[1].Row(node)) {
+			same++
+		}
+	}
+	if compared := len(labelled) - len(part.Seeds); compared > 0 {
+		where := "the graph's %s unlabelled pixels"
+		if len(labelled) < g.Nodes() {
+			where = "%s pixels of a window where both were run; the whole scene may agree less"
+		}
+		t.Noticef("the map is approximate: it agrees with the exact solution on %.2f%% of "+where, 100*float64(same)/float64(compared), table.Thousands(compared))
+	}
+	return nil
+}
+
+// comparedPart returns a square window around a label, with a fair share of the
+// labels outside it, and the label set on those nodes.
+func (g *Graph) comparedPart(set solve.LabelSet) (affinity.Nodes, solve.LabelSet) {
+	cols, centre := g.nodes.Cols, g.nodes.Pixels[set.Seeds[len(set.Seeds)/2].Node]
+	distance := func(pixel int) int {
+		down, across := pixel/cols-centre/cols, pixel%cols-centre%cols
+		return max(down, -down, across, -across)
+	}
+	pixels := slices.SortedFunc(slices.Values(g.nodes.Pixels), func(a, b int) int { return cmp.Or(distance(a)-distance(b), a-b) })
+	pixels = pixels[:min(len(pixels), comparedNodes)]
+	const mostOutside = 2000
+	for i := 0; i < len(set.Seeds); i += len(set.Seeds)/mostOutside + 1 {
+		pixels = append(pixels, g.nodes.Pixels[set.Seeds[i].Node])
+	}
+	slices.Sort(pixels)
+	nodes := affinity.Nodes{Rows: g.nodes.Rows, Cols: cols, Pixels: slices.Compact(pixels)}
+	part := solve.LabelSet{Classes: set.Classes}
+	for _, seed := range set.Seeds {
+		if node, ok := nodes.Find(g.nodes.Pixels[seed.Node]); ok {
+			part.Seeds = append(part.Seeds, solve.Seed{Node: node, Class: seed.Class})
+		}
+	}
+	return nodes, part
+}
