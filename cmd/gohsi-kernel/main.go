@@ -35,6 +35,7 @@ func newRootCommand() *cobra.Command {
 		newUninstallCommand(),
 		newServeCommand(),
 		newRunCommand(),
+		newExportCommand(),
 	)
 	return root
 }

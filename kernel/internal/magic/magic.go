@@ -144,3 +144,21 @@ func Blank(source string, isBool func(name string) bool) string {
 	}
 	return strings.Join(lines, "\n")
 }
+
+// Unquote removes the quotes that an argument may have around it.
+func Unquote(text string) string {
+	if last := len(text) - 1; last > 0 && text[0] == text[last] && (text[0] == '"' || text[0] == '\'') {
+		return text[1:last]
+	}
+	return text
+}
+
+// Assignment reads an argument of the form name=value or name value.
+func Assignment(text string) (name, value string, ok bool) {
+	i := strings.IndexAny(text, "= \t")
+	if i < 0 {
+		return "", "", false
+	}
+	value = strings.TrimPrefix(strings.TrimSpace(text[i:]), "=")
+	return text[:i], Unquote(strings.TrimSpace(value)), true
+}

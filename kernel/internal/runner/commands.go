@@ -132,7 +132,7 @@ func (r *Runner) reset(string) error {
 }
 
 func (r *Runner) changeFolder(folder string) error {
-	folder = unquote(folder)
+	folder = magic.Unquote(folder)
 	switch {
 	case folder == "-":
 		if folder = r.previousFolder; folder == "" {
@@ -162,9 +162,8 @@ func (r *Runner) changeFolder(folder string) error {
 var secretName = regexp.MustCompile(`(?i)key|token|secret|passw|credential`)
 
 func (r *Runner) environment(argument string) error {
-	if i := strings.IndexAny(argument, "= \t"); i >= 0 {
-		value := strings.TrimPrefix(strings.TrimSpace(argument[i:]), "=")
-		return os.Setenv(argument[:i], unquote(strings.TrimSpace(value)))
+	if name, value, ok := magic.Assignment(argument); ok {
+		return os.Setenv(name, value)
 	}
 	if argument != "" {
 		value, ok := os.LookupEnv(argument)
@@ -184,13 +183,6 @@ func (r *Runner) environment(argument string) error {
 	}
 	r.print(listing.String())
 	return nil
-}
-
-func unquote(text string) string {
-	if last := len(text) - 1; last > 0 && text[0] == text[last] && (text[0] == '"' || text[0] == '\'') {
-		return text[1:last]
-	}
-	return text
 }
 
 func runShell(ctx context.Context, line string) error {
