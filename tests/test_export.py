@@ -1,0 +1,45 @@
+"""Every shipped notebook, exported and compiled, against the same notebook run by the kernel."""
+
+import base64
+import re
+import shutil
+import subprocess
+
+import nbformat
+import pytest
+from conftest import ROOT
+
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+DURATION = re.compile(r"Wall time: .*\n|\b[\d.]+ ?(ns|µs|ms|s)\b")
+
+
+def words(text):
+    return DURATION.sub("", text).split()
+
+
+@pytest.mark.parametrize("source", NOTEBOOKS, ids=lambda path: path.stem)
+def test_export_prints_the_same_and_saves_the_figures(gohsi, request, tmp_path, source):
+    cells = nbformat.read(source, as_version=4).cells
+    if any(cell.cell_type == "code" and re.search(r"^[^/\n]*hsi\.Dataset\(", cell.source, re.M) for cell in cells):
+        request.getfixturevalue("indian_pines")
+    notebook, program = shutil.copy(source, tmp_path), tmp_path / "program"
+    program.mkdir()
+    subprocess.run([gohsi, "export", notebook, "-o", program / "main.go"], check=True)
+    assert subprocess.check_output(["gofmt", "-l", program]) == b""
+    subprocess.run(["go", "build", "-ldflags=-s -w", "-o", program / "main", program / "main.go"], cwd=ROOT, check=True)
+
+    printed = subprocess.check_output([program / "main"], cwd=program, text=True)
+    expected = subprocess.check_output([gohsi, "run", notebook, "-o", notebook], text=True)
+    assert words(printed) == words(expected)
+    outputs = [output for cell in nbformat.read(notebook, as_version=4).cells for output in cell.get("outputs", [])]
+    figures = [
+        base64.b64decode(output.data["image/png"]) for output in outputs if "image/png" in output.get("data", {})
+    ]
+    assert [(program / f"figure-{n}.png").read_bytes() for n in range(1, len(figures) + 1)] == figures
+
+
+def test_export_never_overwrites_its_notebook(gohsi, tmp_path):
+    script = tmp_path / "cells.go"
+    script.write_text("1 + 1")
+    assert subprocess.run([gohsi, "export", script, "-o", script], capture_output=True).returncode == 2
+    assert script.read_text() == "1 + 1"
