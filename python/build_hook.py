@@ -22,7 +22,7 @@ PLATFORM_TAGS = {
 PROGRAM = "./cmd/gohsi-kernel"
 
 
-class GoBuildHook(BuildHookInterface[Any, Any]):
+class GoBuildHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if not shutil.which("go"):
             raise RuntimeError("building gohsi from source needs Go on the PATH; install Go, or a gohsi wheel")

@@ -13,8 +13,9 @@ from pathlib import Path
 
 import pytest
 from conftest import ROOT
-from kernel import LONG_SOLVE, LONG_SOLVE_SETUP
 from kernel_client import TIMEOUT, eventually
+
+from kernel import LONG_SOLVE, LONG_SOLVE_SETUP
 
 QUICKSTART = ROOT / "notebooks" / "01-quickstart.ipynb"
 HOSTILE_NAME = "<img src=x onerror=window.attacked=1> $a$"
