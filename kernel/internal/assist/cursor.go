@@ -67,6 +67,14 @@ type site struct {
 
 // analyze looks at the identifier that starts at offset.
 func analyze(session *cell.Session, source string, offset int) site {
+	s := locate(session, source, offset)
+	if line := strings.LastIndexByte(source[:offset], '\n') + 1; s.ident == nil && line > 0 { // a syntax error above has hidden it
+		return locate(session, source[line:], offset-line)
+	}
+	return s
+}
+
+func locate(session *cell.Session, source string, offset int) site {
 	s := site{Analysis: session.Analyze(source, offset)}
 	ast.PreorderStack(s.File, nil, func(node ast.Node, stack []ast.Node) bool {
 		if ident, ok := node.(*ast.Ident); ok && ident.Pos() == s.Pos && ident.Name != "_" && s.ident == nil {

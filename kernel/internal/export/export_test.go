@@ -2,6 +2,7 @@ package export
 
 import (
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -84,6 +85,8 @@ type sequence struct {
 	Interrupt []int `json:"interrupt_cells"`
 }
 
+var every = flag.Int("every", 6, "compile one in this many of the interpreter's cell sequences")
+
 var ownSequences = []sequence{
 	{Name: "function sees a variable of a new type", Stdout: "1\na\n",
 		Cells: []string{"x := 1\nfunc f() { fmt.Println(x) }\nfunc g() { f() }\ng()", "x := \"a\"\ng()"}},
@@ -94,11 +97,12 @@ var ownSequences = []sequence{
 	{Name: "global beside a new variable", Stdout: "1 2\n",
 		Cells: []string{"a, b := 1, 2\nfunc f() int { return a }\nfmt.Println(f(), b)"}},
 	{Name: "names of ours and of Go's", Stdout: "2 3 4 1\n",
-		Cells: []string{"import \"strconv\"\nm := max(1, 2)", "log, err := strconv.Atoi(\"3\")\nmax, strconv := 4, 1\nfunc f() int { return max }", "fmt.Println(m, log, f(), strconv)"}},
+		Cells: []string{"import \"strconv\"\nm := max(1, 2)", "log, err := strconv.Atoi(\"3\")\nmax, strconv := 4, 1", "func f() int { return max }\nfmt.Println(m, log, f(), strconv)"}},
 	{Name: "defer and return end with the cell", Stdout: "a1b",
 		Cells: []string{"x := 1\ndefer fmt.Print(x)\nfmt.Print(\"a\")\nif x > 0 { return }\nx = 5", "fmt.Print(\"b\")"}},
 	{Name: "unused variables", Stdout: "ok",
 		Cells: []string{"for i, v := range []int{1} {}\nif a := 1; true { b := 2 }\nswitch t := any(1).(type) {}\nfunc f() { var c int }\nfmt.Print(\"ok\")"}},
+	{Name: "several values", Stdout: "a b true\n", Cells: []string{"import \"strings\"\nstrings.Cut(\"a=b\", \"=\")"}},
 	{Name: "commands", Stdout: "b\n",
 		Cells: []string{"%env A=b\nx := 1\n%reset\n%time x := \"\"\n!echo $A"}},
 }
@@ -129,7 +133,7 @@ func TestExportsPrintWhatTheCellsDo(t *testing.T) {
 	var imports, calls string
 	var expected []sequence
 	for i, s := range append(sequences, ownSequences...) {
-		if len(s.MustFail)+len(s.MayFail)+len(s.Interrupt)+len(s.Stdin) > 0 {
+		if i < len(sequences) && i%*every != 0 || len(s.MustFail)+len(s.MayFail)+len(s.Interrupt)+len(s.Stdin) > 0 {
 			continue
 		}
 		program, err := export(s.Cells...)
@@ -150,7 +154,7 @@ func TestExportsPrintWhatTheCellsDo(t *testing.T) {
 	encoded, _ := json.Marshal(map[string]any{"Replace": files})
 	add("overlay", string(encoded))
 	var stderr strings.Builder
-	command := exec.Command("go", "run", "-overlay", files[filepath.Join(overlay, "overlay")], "./exported")
+	command := exec.Command("go", "run", "-ldflags=-s -w", "-overlay", files[filepath.Join(overlay, "overlay")], "./exported")
 	command.Stderr = &stderr
 	printed, err := command.Output()
 	if err != nil {

@@ -175,19 +175,17 @@ func (c *code) lastExpression(show bool) []edit {
 		}
 		return around(strings.Repeat("_, ", count-1)+"_ = ", "")
 	}
-	display := c.program.names.use(displayPath) + ".Show("
-	if count == 1 && !c.Last.Fails {
-		return around(display, ")")
-	}
-	values, shown := "value", "value"
+	from, function := displayPath, ".Show("
 	if count > 1 {
-		for i := 2; i <= count; i++ {
-			values += fmt.Sprint(", value", i)
-		}
-		shown = "[]any{" + values + "}"
+		from, function = "fmt", ".Println("
 	}
-	if c.Last.Fails {
-		return around("{\n"+values+", err := ", c.fatalIf("err")+"\n"+display+shown+")\n}")
+	printer := c.program.names.use(from) + function
+	if !c.Last.Fails {
+		return around(printer, ")")
 	}
-	return around("{\n"+values+" := ", "\n"+display+shown+")\n}")
+	values := "value"
+	for i := 2; i <= count; i++ {
+		values += fmt.Sprint(", value", i)
+	}
+	return around("{\n"+values+", err := ", c.fatalIf("err")+"\n"+printer+values+")\n}")
 }
