@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"gohsi/hsi/internal/explorer"
-	"gohsi/hsi/internal/task"
 )
 
 // An Explorer lets a reader move the kernel's weights and see the map and its
@@ -50,7 +49,7 @@ func Explore(cube *Cube, split *Split, options ...ClassifyOption) (_ *Explorer, 
 	for _, kernel := range kernels {
 		own := *s
 		own.kernel = kernel
-		results, err := bench.classify(task.New(t.Context(), nil, nil), &own, []*Labels{train})
+		results, err := bench.classify(t.Step(false), &own, []*Labels{train})
 		if err != nil {
 			return nil, fmt.Errorf("%v: %w", kernel, err)
 		}

@@ -147,7 +147,7 @@ func (e *experiment) runHere(t *task.Task, bench *workbench, pieces []*piece, do
 	var splits splitCache
 	for _, group := range groupByKernels(pieces) {
 		for _, p := range group {
-			own := task.New(t.Context(), nil, nil)
+			own := t.Step(len(pieces) == 1)
 			if err := e.runPiece(own, bench, &splits, p); err != nil {
 				return fmt.Errorf("%s: %w", p.describe(), err)
 			}

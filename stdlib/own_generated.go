@@ -21,6 +21,7 @@ var own = []symbol.Package{
 			{Name: "AfterVelascoForero", Value: gohsi_hsi.AfterVelascoForero},
 			{Name: "Alpha", Value: gohsi_hsi.Alpha},
 			{Name: "Anchor", Value: gohsi_hsi.Anchor},
+			{Name: "Approximate", Value: gohsi_hsi.Approximate},
 			{Name: "Auto", Value: gohsi_hsi.Auto},
 			{Name: "Axis", Value: (*gohsi_hsi.Axis)(nil)},
 			{Name: "Balanced", Value: gohsi_hsi.Balanced},

@@ -65,6 +65,7 @@ func (t *terminal) progress(p hsi.Progress) {
 			progressbar.OptionSetDescription(p.Stage),
 			progressbar.OptionSetSpinnerChangeInterval(0),
 			progressbar.OptionThrottle(50*time.Millisecond),
+			progressbar.OptionSetRenderBlankState(true),
 			progressbar.OptionClearOnFinish())
 	}
 	t.stage = p

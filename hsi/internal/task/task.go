@@ -75,6 +75,15 @@ func (t *Task) Quiet() *Task {
 	return New(t.Context(), nil, func(text string) { t.Noticef("%s", text) })
 }
 
+// Step returns a task that is cancelled with t but keeps its notices to itself.
+// It reports progress only if told to.
+func (t *Task) Step(report bool) *Task {
+	if t != nil && report {
+		return New(t.ctx, t.progress, nil)
+	}
+	return New(t.Context(), nil, nil)
+}
+
 // A Stage counts the work done in one part of a task.
 type Stage struct {
 	task        *Task
