@@ -47,7 +47,7 @@ func (c *Cube) Wavelengths() []float64 { return slices.Clone(c.data.Wavelengths)
 // on an index out of range.
 func (c *Cube) At(row, col, band int) float64 {
 	checkIndex("band", band, c.Bands())
-	return c.Spectrum(row, col)[band]
+	return c.data.At(pixelIndex(row, col, c.Rows(), c.Cols()), band)
 }
 
 // Spectrum returns one pixel's values.
@@ -60,10 +60,9 @@ func (c *Cube) Spectrum(row, col int) []float64 {
 // Band returns one band's values, in row order.
 func (c *Cube) Band(band int) []float64 {
 	checkIndex("band", band, c.Bands())
-	values, spectrum := make([]float64, c.Rows()*c.Cols()), make([]float64, c.Bands())
+	values := make([]float64, c.Rows()*c.Cols())
 	for pixel := range values {
-		c.data.Pixel(pixel, spectrum)
-		values[pixel] = spectrum[band]
+		values[pixel] = c.data.At(pixel, band)
 	}
 	return values
 }

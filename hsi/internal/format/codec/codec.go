@@ -100,7 +100,9 @@ func (d *Decoder) unzstd(dst, src []byte) (_ int, err error) {
 	if err := d.zstd.Reset(&d.source); err != nil {
 		return 0, err
 	}
-	return fill(dst, d.zstd)
+	filled, err := fill(dst, d.zstd)
+	_ = d.zstd.Reset(nil) // or the unfinished stream keeps the one block decoder, and DecodeAll waits for ever
+	return filled, err
 }
 
 func (*Decoder) unpackBits(dst, src []byte) (int, error) {

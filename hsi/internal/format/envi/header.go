@@ -64,6 +64,8 @@ func readHeader(in *array.Input) (*header, error) {
 // essential matches a line that no list swallows unless it lacks its brace.
 var essential = regexp.MustCompile(`(?i)^\s*(samples|lines|bands|data type|interleave|byte order|header offset|wavelength|bbl|map info)\s*=`)
 
+var mayStartList = regexp.MustCompile(`^\s*(\{|$)`)
+
 func (h *header) parse(lines []string) error {
 	for i := 0; i < len(lines); i++ {
 		key, value, ok := strings.Cut(lines[i], "=")
@@ -72,7 +74,7 @@ func (h *header) parse(lines []string) error {
 		}
 		key = strings.Join(strings.Fields(strings.ToLower(strings.ReplaceAll(key, "_", " "))), " ")
 		value = strings.TrimSpace(value)
-		if value == "" && i+1 < len(lines) && strings.HasPrefix(strings.TrimSpace(lines[i+1]), "{") {
+		for value == "" && i+1 < len(lines) && mayStartList.MatchString(lines[i+1]) {
 			i++
 			value = strings.TrimSpace(lines[i])
 		}

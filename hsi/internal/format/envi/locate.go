@@ -68,10 +68,10 @@ func FindHeader(data string) string {
 func findData(header string, others ...string) []string {
 	base := stem(filepath.Base(header))
 	ending := func(name string) (string, bool) {
-		name = withoutGzip(name)
-		if strings.EqualFold(name, base) {
+		if strings.EqualFold(name, base) || strings.EqualFold(withoutGzip(name), base) {
 			return "", true
 		}
+		name = withoutGzip(name)
 		return extension(name), strings.EqualFold(stem(name), base)
 	}
 	found := beside(header, func(name string) bool {

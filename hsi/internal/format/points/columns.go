@@ -107,13 +107,15 @@ func headerColumns(r row) (_ columns, ok bool, err error) {
 	return c, true, nil
 }
 
+const maxTitleRows = 20
+
 const headerAdvice = `name the columns "row", "col" (or "x", "y") and "class"`
 
 // findColumns returns the columns, and the rows below any title and header.
 func findColumns(rows []row) (columns, []row, error) {
 	start := slices.IndexFunc(rows, row.isData)
 	// A title may have numbers in it, so look for a header a little past them.
-	for i, r := range rows[:min(len(rows), max(start, 0)+20)] {
+	for i, r := range rows[:min(len(rows), max(start, 0)+maxTitleRows)] {
 		if c, ok, err := headerColumns(r); ok {
 			return c, rows[i+1:], err
 		}

@@ -38,10 +38,16 @@ func (r row) isData() bool {
 	return count >= 2 && !r.isComment()
 }
 
+func (r row) isHeader() bool {
+	_, ok, _ := headerColumns(r)
+	return ok
+}
+
 var (
 	numeric         = regexp.MustCompile(`^[-+−]?(\d+|\d{1,3}([.,'’ \x{a0}\x{202f}]\d{3})+|[.,]\d+)([.,]\d*)?([eE][-+]?\d+)?$`)
 	statedSeparator = regexp.MustCompile(`(?i)^"?sep=(.)"?\n`)
-	spaces          = regexp.MustCompile(`(?m)^[ \t]+|[ \t]+$`)
+	afterQuote      = regexp.MustCompile(`" +([,;|\t])`) // a space there would leave the quote open
+	lineEnd         = regexp.MustCompile(`(?m) +$`)
 )
 
 // split cuts text into rows, at the separator that makes the most of them data.
@@ -55,7 +61,13 @@ func split(content string) (rows []row, separator rune, err error) {
 	best := -1
 	for _, candidate := range ";\t,| " {
 		sample, _ := splitAt(content[:min(len(content), sampleSize)], candidate)
-		if score := len(slices.DeleteFunc(sample, func(r row) bool { return !r.isData() })); score > best {
+		score := 0
+		for i, r := range sample {
+			if r.isData() || i < maxTitleRows && r.isHeader() {
+				score++
+			}
+		}
+		if score > best {
 			best, separator = score, candidate
 		}
 	}
@@ -65,8 +77,11 @@ func split(content string) (rows []row, separator rune, err error) {
 
 func splitAt(content string, separator rune) ([]row, error) {
 	if separator == ' ' {
-		content = spaces.ReplaceAllString(content, "")
+		content = strings.ReplaceAll(content, "\t", " ")
+	} else {
+		content = afterQuote.ReplaceAllString(content, `"$1`)
 	}
+	content = lineEnd.ReplaceAllString(content, "")
 	reader := csv.NewReader(strings.NewReader(content))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = separator, -1, true, separator != '\t'
 	var rows []row
