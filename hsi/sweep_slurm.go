@@ -252,4 +252,11 @@ func (c *clusterSweep) failures(tasks []slurm.Task) string {
 	return text
 }
 
-func (c *clusterSweep) taskMemory(pieces []*piece) int64 { return 2 << 30 }
+// taskMemory is what the most demanding piece wants.
+func (c *clusterSweep) taskMemory(pieces []*piece) int64 {
+	most := int64(0)
+	for _, s := range distinct(pieces, func(p *piece) *settings { return p.settings }) {
+		most = max(most, s.memoryWanted(c.cube, c.runs, len(c.classes)))
+	}
+	return most
+}

@@ -53,8 +53,9 @@ func newGaussian(t *task.Task, name string, f formula, budget Budget, reserved i
 		return nil, err
 	}
 	g := &gaussian{slotted: slots, dims: f.points().Dims(), span: 16, bytes: slots.indexBytes}
-	// All the weak entries of a row then sum to under 1e-4.
-	g.cutoff = float32(math.Log(1e4 * float64(max(g.index.Len(), 1e4))))
+	// A row's weak entries then sum to under 5e-4, which is negligible beside a
+	// usual degree. Small graphs can afford more tiles, and so fewer searches.
+	g.cutoff = float32(math.Log(2e3 * float64(max(g.index.Len(), 2e4))))
 	for g.span < 128 && g.span*g.span < g.index.Leaves()/2 {
 		g.span *= 2
 	}

@@ -35,10 +35,7 @@ func newSampled(t *task.Task, name string, f formula, budget Budget, neighbours 
 		return nil, err
 	}
 	s := &sampled{slotted: slots, neighbours: neighbours}
-	random, noise := rand.New(rand.NewPCG(seed, 0)), make([]float32, 1<<12+simd.Side)
-	for i := range noise {
-		noise[i] = float32(-random.ExpFloat64())
-	}
+	noise := newNoise(seed)
 	edges, stage := make([][]edge, s.index.Blocks()), t.Stage(name+" neighbours", int64(s.index.Blocks()))
 	samplers := make([]*sampler, task.Workers())
 	err = t.Parallel(len(edges), func(worker, block int) {
@@ -58,11 +55,24 @@ func newSampled(t *task.Task, name string, f formula, budget Budget, neighbours 
 	return s, err
 }
 
+// noiseDepth is minus the least of newNoise.
+const noiseDepth = 14 * math.Ln2
+
+// newNoise returns the logarithms of evenly spread numbers in (0, 1), shuffled.
+// Drawing from them is much faster than taking a logarithm for each pair.
+func newNoise(seed uint64) []float32 {
+	noise := make([]float32, 1<<13)
+	for i, place := range rand.New(rand.NewPCG(seed, 0)).Perm(len(noise)) {
+		noise[place] = float32(math.Log((float64(i) + 0.5) / float64(len(noise))))
+	}
+	return noise
+}
+
 // A sampler draws the neighbours of one block's points.
 type sampler struct {
 	*space.Scanner
 	neighbours int
-	noise      []float32 // logarithms of uniform numbers
+	noise      []float32
 	tile       simd.Tile
 	kept       [space.BlockPoints][]candidate
 	limits     [space.BlockLeaves]simd.Row // the key that a candidate must beat
@@ -100,9 +110,8 @@ func (s *sampler) draw(block int, random *rand.Rand) []edge {
 
 // offer considers a tile whose entries each stand for exp(boost) like them.
 func (s *sampler) offer(a, b int, boost float32, random *rand.Rand) {
-	const luckiest = 12 // a draw rarely lifts a weight by more than exp of this
 	limits := &s.limits[a%space.BlockLeaves]
-	limit := slices.Max(limits[:]) + boost + luckiest
+	limit := slices.Max(limits[:]) + boost + noiseDepth
 	if !s.Near(a, b, limit) || s.Distances(&s.tile, a, b, limit) > limit {
 		return
 	}

@@ -19,6 +19,21 @@ func Tolerance(alpha float64) float64 { return 2e-5 * (1 - alpha) }
 // BlocksHeld is the most blocks, each as wide as a batch, that Spread holds.
 const BlocksHeld = 8
 
+// The most columns in a batch. Wider is no faster.
+const (
+	widestIterated   = 128
+	widestFactorised = 1024
+)
+
+// BytesWanted is the most memory that Spread can use on so many columns.
+func BytesWanted(nodes, cols int) int64 {
+	columnBytes := int64(8 * BlocksHeld * nodes)
+	if nodes > mostFactorised {
+		return columnBytes * int64(min(cols, widestIterated))
+	}
+	return columnBytes*int64(min(cols, widestFactorised)) + cholesky.Bytes(nodes)
+}
+
 // A Job is the settings of a solve.
 type Job struct {
 	Alpha float64
@@ -53,15 +68,14 @@ func Spread(t *task.Task, op Operator, sets []LabelSet, job Job) ([]Block, error
 	for _, set := range sets {
 		cols += set.Classes
 	}
-	// Wider batches are no faster, and fall out of the cache.
-	reduce, guess, widest := s.conjugateGradients, true, 128
+	reduce, guess, widest := s.conjugateGradients, true, widestIterated
 	columnBytes := int64(8 * BlocksHeld * len(s.roots))
 	if job.Iterate {
 		reduce, guess = s.iterate, false
 	} else if err := s.factoriseIfWorthwhile(cols, job); err != nil {
 		return nil, err
 	} else if s.factor != nil {
-		reduce, guess, widest = s.substitute, false, max(widest, min(cols, 1024))
+		reduce, guess, widest = s.substitute, false, widestFactorised
 	}
 	widest = min(widest, cols)
 	s.progress = newMeter(t, len(s.roots)*len(sets))
@@ -303,24 +317,4 @@ func (s *system) iterate() (drifted bool, err error) {
 		}
 	}
 	return false, s.errStalled()
-}
-
-// A meter turns counts of settled nodes, which may fall, into steady progress.
-type meter struct {
-	stage   *task.Stage
-	reached int // in this batch
-}
-
-func newMeter(t *task.Task, total int) *meter { return &meter{stage: t.Stage("scores", int64(total))} }
-
-// reach stays short of the end, since the batch may need another round.
-func (m *meter) reach(settled int) {
-	settled = max(settled-1, m.reached)
-	m.stage.Add(int64(settled - m.reached))
-	m.reached = settled
-}
-
-func (m *meter) finish(total int) {
-	m.stage.Add(int64(total - m.reached))
-	m.reached = 0
 }

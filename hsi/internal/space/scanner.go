@@ -51,7 +51,7 @@ func (s *Scanner) NearEach(a, b int, ofA, ofB *simd.Row) bool {
 }
 
 // Distances fills a tile with the squared distances between two leaves, and
-// returns the least. Those up to limit are good to about 5e-5, and have the same
+// returns the least. Those up to limit are good to 1e-4 or better, and have the same
 // bits whatever the limit and whichever leaf comes first.
 func (s *Scanner) Distances(tile *simd.Tile, a, b int, limit float32) float32 {
 	s.prepare(a/BlockLeaves, b/BlockLeaves)
