@@ -13,7 +13,6 @@ import (
 	"go/types"
 	"os"
 	"reflect"
-	"runtime/debug"
 	"strings"
 	"sync"
 
@@ -110,7 +109,7 @@ func (s *Session) compile(input Input) (_ *check.Cell, _ *lower.Program, err err
 	defer s.mutex.Unlock()
 	defer func() {
 		if r := recover(); r != nil { // a fault of ours, or of the checker, must not cost the user's variables
-			err = fmt.Errorf("the kernel could not compile the cell: %v\n%s", r, debug.Stack())
+			err = fmt.Errorf("the kernel could not compile the cell: %v", r)
 		}
 	}()
 	checked, err := s.state.Check(input.Number, input.Source)

@@ -159,7 +159,7 @@ func freeNames(node ast.Node, info *types.Info) names {
 
 // IsTopLevel reports whether an object is declared in the scope of its package.
 func IsTopLevel(obj types.Object) bool {
-	return obj != nil && obj.Parent() != nil && obj.Parent().Parent() == types.Universe
+	return obj != nil && obj.Pkg() != nil && obj.Parent() == obj.Pkg().Scope()
 }
 
 // isOnlyCalled reports whether every mention of name in node is a call.

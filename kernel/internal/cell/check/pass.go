@@ -11,7 +11,6 @@ import (
 // A pass is one run of the type checker over a plan.
 type pass struct {
 	*plan
-	scope    *types.Scope
 	info     *types.Info
 	decls    []*declaration // the earlier ones that were checked again, then the cell's own
 	retyped  names
@@ -41,9 +40,10 @@ func newInfo() *types.Info {
 //
 // beside a file for each earlier cell that has declarations to check again.
 func (p *plan) run() *pass {
-	*p.pkg = *types.NewPackage(MainPath, "main") // it stays one package, so that its private fields stay within reach
-	result := &pass{plan: p, scope: p.pkg.Scope(), info: newInfo(), old: map[string]*ast.Ident{}}
-	p.passes[result.scope] = true
+	// The package and its scope stay the same objects, or the checker would take earlier cells for other packages.
+	scope := p.pkg.Scope()
+	*scope = *types.NewScope(types.Universe, token.NoPos, token.NoPos, "cell")
+	result := &pass{plan: p, info: newInfo(), old: map[string]*ast.Ident{}}
 	result.decls, result.retyped = p.affected()
 	result.decls = append(result.decls, p.own...)
 	wanted, declared := p.wantedNames(result.decls), names{}
@@ -54,7 +54,7 @@ func (p *plan) run() *pass {
 	}
 	for name := range wanted {
 		if obj := p.objects[name]; obj != nil && !declared[name] && !p.gone[name] {
-			result.scope.Insert(obj)
+			scope.Insert(obj)
 		}
 	}
 	files := result.files(wanted)
@@ -65,6 +65,9 @@ func (p *plan) run() *pass {
 		Body: &ast.BlockStmt{Lbrace: p.body.Lbrace, List: []ast.Stmt{p.body}, Rbrace: p.body.Rbrace},
 	})
 	result.problems = p.typeCheck(p.pkg, result.info, files, importerFunc(p.loader.byPath))
+	for name := range result.typeNames() {
+		p.recentTypes[scope.Lookup(name)] = true
+	}
 	return result
 }
 
@@ -114,8 +117,8 @@ func (p *pass) declareVariables(wanted names) (topLevel *ast.GenDecl, params *as
 		topLevel.Specs = append(topLevel.Specs, &ast.ValueSpec{Names: []*ast.Ident{id}, Type: typ})
 	}
 	redeclared := isNamedIn(p.typeNames())
-	fresh, kept := speller{p.scope, redeclared}, speller{p.scope, func(types.Type) bool { return false }}
-	current := speller{p.scope, func(t types.Type) bool { return redeclared(t) && p.isCurrent(t.(*types.Named)) }}
+	fresh, kept := speller{p.pkg.Scope(), redeclared}, speller{p.pkg.Scope(), func(types.Type) bool { return false }}
+	current := speller{p.pkg.Scope(), func(t types.Type) bool { return redeclared(t) && p.isCurrent(t.(*types.Named)) }}
 	for _, name := range keys(p.exposed) {
 		declare(ast.NewIdent(name), current.spell(p.exposed[name]))
 	}
@@ -151,7 +154,7 @@ func (p *pass) functionsSee(v *types.Var) bool {
 
 // isCurrent tells the type that a name had in the pass before from older types of that name.
 func (p *pass) isCurrent(t *types.Named) bool {
-	return p.passes[t.Obj().Parent()] || t.Obj() == p.objects[t.Obj().Name()] && !p.gone[t.Obj().Name()]
+	return p.recentTypes[t.Obj()] || t.Obj() == p.objects[t.Obj().Name()] && !p.gone[t.Obj().Name()]
 }
 
 func (p *pass) typeNames() names {

@@ -17,18 +17,18 @@ import (
 // the type checker; what a pass finds can revise the plan and call for another.
 type plan struct {
 	*State
-	source     *Source
-	body       *ast.BlockStmt
-	imports    imports
-	localUses  []*Package            // the local packages that the cell imports
-	own        []*declaration        // the cell's declarations
-	earlier    []*declaration        // the earlier ones that it leaves standing
-	gone       names                 // their earlier meaning ends with this cell
-	changed    names                 // their users must be checked again
-	exposed    map[string]types.Type // variables of the statements that functions refer to
-	keepsType  names                 // variables that do not fit the new definition of their type
-	passes     map[*types.Scope]bool
-	everything bool // bring in all live names, mentioned or not
+	source      *Source
+	body        *ast.BlockStmt
+	imports     imports
+	localUses   []*Package            // the local packages that the cell imports
+	own         []*declaration        // the cell's declarations
+	earlier     []*declaration        // the earlier ones that it leaves standing
+	gone        names                 // their earlier meaning ends with this cell
+	changed     names                 // their users must be checked again
+	exposed     map[string]types.Type // variables of the statements that functions refer to
+	keepsType   names                 // variables that do not fit the new definition of their type
+	recentTypes map[types.Object]bool // as the passes so far declared them
+	everything  bool                  // bring in all live names, mentioned or not
 }
 
 // Check checks a cell and changes nothing. Its error is an [*Error].
@@ -51,7 +51,7 @@ func (s *State) newPlan(source *Source, syntax *split.Cell) (*plan, error) {
 	p := &plan{
 		State: s, source: source, body: syntax.Body, imports: s.imports,
 		gone: names{}, changed: names{}, exposed: map[string]types.Type{}, keepsType: names{},
-		passes: map[*types.Scope]bool{},
+		recentTypes: map[types.Object]bool{},
 	}
 	maps.Copy(p.changed, s.stale)
 	err := p.addImports(syntax.Imports)

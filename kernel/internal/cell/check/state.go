@@ -38,7 +38,7 @@ type State struct {
 // NewState returns the state before the first cell.
 func NewState() *State {
 	s := &State{
-		pkg:       new(types.Package),
+		pkg:       types.NewPackage(MainPath, "main"),
 		fset:      token.NewFileSet(),
 		sources:   map[*token.File]*Source{},
 		imports:   implicitImports,
@@ -76,9 +76,10 @@ type Package struct {
 // A Cell is a cell that has passed the check. Its Functions include the earlier ones that were checked again.
 type Cell struct {
 	Package
-	Source *Source
-	Body   *ast.BlockStmt
-	Main   *types.Func // to be called after the body
+	Source   *Source
+	Body     *ast.BlockStmt
+	NewTypes []*types.Named // declared by the cell, or again with it
+	Main     *types.Func    // to be called after the body
 	// Globals are the variables that outlive the cell, although to the checker they are local.
 	Globals map[*types.Var]bool
 	Unread  map[ast.Stmt][]*ast.Ident // see [UnreadErrors]
@@ -101,7 +102,7 @@ func (s *State) Commit(c *Cell) {
 	for _, d := range p.decls {
 		d.uses = freeNames(d.node, p.info)
 		for _, name := range d.names {
-			if obj := p.scope.Lookup(name); obj != nil {
+			if obj := s.pkg.Scope().Lookup(name); obj != nil {
 				s.objects[name] = obj
 			}
 		}

@@ -122,6 +122,11 @@ func (p *pass) cell() (*Cell, error) {
 			}
 		}
 	}
+	for _, name := range keys(p.typeNames()) {
+		if obj, ok := p.pkg.Scope().Lookup(name).(*types.TypeName); ok && !obj.IsAlias() {
+			c.NewTypes = append(c.NewTypes, obj.Type().(*types.Named))
+		}
+	}
 	for name := range p.old {
 		c.Globals[p.oldVariable(name)] = true
 	}
@@ -163,7 +168,7 @@ func (p *pass) ownProblems() []types.Error {
 		}
 	}
 	eachName(p.body, func(id *ast.Ident) { // only functions may see a variable ahead of its definition
-		if v, ok := p.info.Uses[id].(*types.Var); ok && p.exposed[id.Name] != nil && v.Parent() == p.scope {
+		if v, ok := p.info.Uses[id].(*types.Var); ok && p.exposed[id.Name] != nil && v.Parent() == p.pkg.Scope() {
 			problems = append(problems, types.Error{Pos: id.Pos(), Msg: "undefined: " + id.Name})
 		}
 	})

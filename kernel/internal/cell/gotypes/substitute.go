@@ -131,5 +131,5 @@ func TupleTypes(t *types.Tuple) []types.Type {
 // IsLocal reports whether a type is declared inside a function.
 func IsLocal(t *types.Named) bool {
 	obj := t.Obj()
-	return obj.Pkg() != nil && (obj.Parent() == nil || obj.Parent().Parent() != types.Universe)
+	return obj.Pkg() != nil && obj.Parent() != obj.Pkg().Scope()
 }

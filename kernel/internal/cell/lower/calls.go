@@ -52,12 +52,7 @@ func (f *function) signatureOf(call *ast.CallExpr) *types.Signature {
 func (f *function) prepare(call *ast.CallExpr) invocation {
 	signature := f.signatureOf(call)
 	f.settle(call.Fun)
-	for i, arg := range call.Args {
-		if i+1 < len(call.Args) && types.IsInterface(paramType(signature, i)) && f.isCopiedEarly(arg) {
-			f.freeze(arg)
-		}
-		f.settle(arg)
-	}
+	f.settle(call.Args...)
 	prepared := f.callee(call.Fun)
 	args := f.operands(call.Args...)
 	params := signature.Params()
@@ -73,13 +68,6 @@ func (f *function) prepare(call *ast.CallExpr) invocation {
 		prepared.args = append(prepared.args, f.assignable(arg, params.At(i).Type()).Value)
 	}
 	return prepared
-}
-
-func paramType(signature *types.Signature, i int) types.Type {
-	if last := signature.Params().Len() - 1; signature.Variadic() && i >= last {
-		return elemOf(signature.Params().At(last).Type())
-	}
-	return signature.Params().At(i).Type()
 }
 
 func (f *function) callee(expr ast.Expr) invocation {

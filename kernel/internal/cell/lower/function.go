@@ -27,6 +27,7 @@ type unit struct {
 	source   *check.Source // nil if its lines mean nothing to the user
 	top      *topLevel     // nil outside a cell's own statements
 	usage    usage
+	counters map[*types.Var]counter // of the loops being lowered
 }
 
 // A function is the state of lowering one body.
@@ -56,7 +57,7 @@ func (c *Compiler) newUnit(info *types.Info, in *instance, root ast.Node) *unit 
 	if in == nil {
 		in = &instance{}
 	}
-	u := &unit{Compiler: c, info: info, instance: in}
+	u := &unit{Compiler: c, info: info, instance: in, counters: map[*types.Var]counter{}}
 	if root != nil {
 		u.source = c.state.SourceAt(root.Pos())
 		u.usage = u.survey(root)

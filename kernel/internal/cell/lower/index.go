@@ -1,12 +1,14 @@
 package lower
 
 import (
+	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
 	"unsafe"
 
 	"gohsi/kernel/internal/cell/subset"
+	"gohsi/kernel/internal/cell/vm"
 )
 
 // Bounds are checked in the open, and a failure repeats the operation on a
@@ -17,27 +19,35 @@ func (f *function) indexExpression(expr *ast.IndexExpr) []value {
 	if is[*types.Map](x.typ) {
 		return f.mapIndex(x, expr)
 	}
-	if !is[*types.Array](x.typ) {
+	if _, isConstant := x.Constant(); isConstant && !is[*types.Array](x.typ) {
+		x.Value = f.b.Stored(x.Value)
+	} else if !is[*types.Array](x.typ) {
 		x.Value = f.b.Cheap(x.Value)
 	}
 	index := f.expr(expr.Index)
-	signed := !isBasic(index.typ, types.IsUnsigned)
 	i := f.b.Cheap(f.toInt(index).Value)
 	f.locate(expr.Lbrack)
-	if _, isConstant := i.Constant(); !isConstant || !is[*types.Array](x.typ) {
-		var fail any = func(i, length int) { _ = make([]struct{}, length)[i] }
-		if !signed {
-			fail = func(i uint, length int) { _ = make([]struct{}, length)[i] }
-		}
-		f.b.Scope(func() {
-			length := f.length(x).Value
-			failure := f.failIf(f.b.Compare(token.GEQ, i, length), fail, i, length)
-			if (signed || index.Type.Size() == 8) && !f.isNeverNegative(expr.Index) {
-				f.b.If(f.b.Compare(token.LSS, i, f.b.Literal(0)), failure)
-			}
-		})
+	if _, isConstant := i.Constant(); !(isConstant && is[*types.Array](x.typ)) && !f.isWithin(expr.Index, expr.X) {
+		f.checkIndex(x, i, index.typ, f.isNeverNegative(expr.Index))
 	}
 	return []value{f.element(x, i)}
+}
+
+func (f *function) checkIndex(x value, i subset.Value, indexType types.Type, neverNegative bool) {
+	var fail any = func(i, length int) { _ = make([]struct{}, length)[i] }
+	if isBasic(indexType, types.IsUnsigned) {
+		fail = func(i uint, length int) { _ = make([]struct{}, length)[i] }
+		neverNegative = f.erased(indexType).Size() < i.Type.Size()
+	}
+	failure := f.b.Cold(func() { f.b.Host(fail, nil, i, f.length(x).Value) })
+	if is[*types.Array](x.typ) {
+		f.b.If(f.b.Compare(token.GEQ, i, f.length(x).Value), failure)
+	} else {
+		f.b.If(f.b.Compare(token.GEQ, i, f.b.LenOperand(x.Value)), failure)
+	}
+	if !neverNegative {
+		f.b.If(f.b.Compare(token.LSS, i, f.b.Literal(0)), failure)
+	}
 }
 
 func (f *function) element(x value, i subset.Value) value {
@@ -59,6 +69,13 @@ type sliceHeader struct {
 
 func (s sliceHeader) shape() []struct{} { return make([]struct{}, s.length, s.capacity) }
 
+// checkArrayBound speaks of an array's length, where a slice's own check would speak of its capacity.
+func (s sliceHeader) checkArrayBound(ofArray bool, colons string, bound int) {
+	if ofArray && bound > s.length {
+		panic(vm.RuntimeError(fmt.Sprintf("runtime error: slice bounds out of range [%s%d] with length %d", colons, bound, s.length)))
+	}
+}
+
 // cut returns the part of s that has the given shape and begins at element low.
 func (s sliceHeader) cut(shape []struct{}, low int, elemSize uintptr) sliceHeader {
 	if cap(shape) > 0 { // an empty slice must not point past the end
@@ -70,7 +87,8 @@ func (s sliceHeader) cut(shape []struct{}, low int, elemSize uintptr) sliceHeade
 func (f *function) sliceExpression(expr *ast.SliceExpr) value {
 	f.settle(expr.X, expr.Low, expr.High, expr.Max)
 	x, t := f.throughPointer(f.expr(expr.X)), types.Default(f.typeOf(expr))
-	if is[*types.Array](x.typ) {
+	ofArray := is[*types.Array](x.typ)
+	if ofArray {
 		x = f.wholeArray(x, t)
 	}
 	x.Value = f.b.Cheap(x.Value)
@@ -83,10 +101,14 @@ func (f *function) sliceExpression(expr *ast.SliceExpr) value {
 	size := x.Type.Elem().Size()
 	if expr.Slice3 {
 		return f.host(t, func(s sliceHeader, low, high, limit int) sliceHeader {
+			s.checkArrayBound(ofArray, "::", limit)
 			return s.cut(s.shape()[low:high:limit], low, size)
 		}, x.Value, low, high, f.bound(expr.Max, nil))
 	}
-	return f.host(t, func(s sliceHeader, low, high int) sliceHeader { return s.cut(s.shape()[low:high], low, size) }, x.Value, low, high)
+	return f.host(t, func(s sliceHeader, low, high int) sliceHeader {
+		s.checkArrayBound(ofArray, ":", high)
+		return s.cut(s.shape()[low:high], low, size)
+	}, x.Value, low, high)
 }
 
 func (f *function) bound(expr ast.Expr, otherwise func() value) subset.Value {

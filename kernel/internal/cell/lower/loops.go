@@ -25,7 +25,9 @@ func (f *function) forStatement(stmt *ast.ForStmt, name *types.Label) {
 	top, test, end := f.b.NewLabel(), f.b.NewLabel(), f.b.NewLabel()
 	f.b.Goto(test)
 	f.b.Bind(top)
+	done := f.noteCountingLoop(stmt)
 	f.loopBody(stmt.Body, name, end)
+	delete(f.counters, done)
 	if init, ok := stmt.Init.(*ast.AssignStmt); ok && init.Tok == token.DEFINE {
 		for _, id := range init.Lhs {
 			if v, ok := f.info.Defs[id.(*ast.Ident)].(*types.Var); ok && v.Name() != "_" {
@@ -121,7 +123,8 @@ func (f *function) count(loop *rangeLoop, limit value, element func(i subset.Val
 	var counter subset.Value
 	key := f.unchangedKey(loop)
 	if key != nil {
-		f.usage.counters[key], counter = true, f.allocate(key)
+		counter = f.allocate(key)
+		f.noteCounter(key, loop.X, loop.Body)
 	} else {
 		counter = f.b.Temp(limit.Type)
 	}

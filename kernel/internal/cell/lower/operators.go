@@ -68,19 +68,8 @@ func (f *function) rightOperand(op token.Token, expr ast.Expr) subset.Value {
 }
 
 // failIf calls, when the test holds, a compiled function that panics in Go's own words.
-func (f *function) failIf(test subset.Test, fail any, args ...subset.Value) subset.Label {
-	label := f.b.Cold(func() { f.b.Host(fail, nil, args...) })
-	f.b.If(test, label)
-	return label
-}
-
-func (f *function) isNeverNegative(expr ast.Expr) bool {
-	if id, ok := ast.Unparen(expr).(*ast.Ident); ok {
-		if v, ok := f.info.Uses[id].(*types.Var); ok && f.usage.counters[v] {
-			return true
-		}
-	}
-	return f.info.Types[expr].Value != nil
+func (f *function) failIf(test subset.Test, fail any, args ...subset.Value) {
+	f.b.If(test, f.b.Cold(func() { f.b.Host(fail, nil, args...) }))
 }
 
 func isComparison(op token.Token) bool { return op.Precedence() == token.EQL.Precedence() }

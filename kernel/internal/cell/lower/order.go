@@ -4,8 +4,6 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-
-	"gohsi/kernel/internal/cell/check"
 )
 
 // Go fixes the order of calls and receives, and leaves open when the variables
@@ -85,27 +83,4 @@ func (f *function) simultaneous(values []value) []value {
 		}
 	}
 	return values
-}
-
-// isCopiedEarly reports whether Go's compiler copies a variable that is passed
-// as an interface before the calls to its right, as it does those that it must pass by address.
-func (f *function) isCopiedEarly(arg ast.Expr) bool {
-	id, ok := ast.Unparen(arg).(*ast.Ident)
-	if !ok {
-		return false
-	}
-	v, ok := f.info.Uses[id].(*types.Var)
-	return ok && !(check.IsTopLevel(v) && f.top == nil) && isPassedByAddress(f.typeOfVar(v))
-}
-
-func isPassedByAddress(t types.Type) bool {
-	switch t := t.Underlying().(type) {
-	case *types.Struct:
-		return t.NumFields() != 1 || isPassedByAddress(t.Field(0).Type())
-	case *types.Array:
-		return t.Len() != 1 || isPassedByAddress(t.Elem())
-	case *types.Basic:
-		return t.Info()&(types.IsBoolean|types.IsComplex) != 0 || t.Kind() == types.Int8 || t.Kind() == types.Uint8
-	}
-	return false
 }

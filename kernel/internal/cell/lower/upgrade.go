@@ -32,19 +32,13 @@ func (c *Compiler) noteShape(t *types.Named, real reflect.Type) {
 // forgeSuccessors makes the new forms of the types that a cell declares again, whether or not it uses them.
 func (c *Compiler) forgeSuccessors(cell *check.Cell) {
 	c.redeclared = map[*types.TypeName]bool{}
-	var again []*types.Named
-	for _, name := range cell.Types.Scope().Names() {
-		obj, ok := cell.Types.Scope().Lookup(name).(*types.TypeName)
-		if !ok || obj.Parent() != cell.Types.Scope() || obj.IsAlias() {
-			continue
-		}
-		c.redeclared[obj] = true
-		if named := obj.Type().(*types.Named); c.forged.byShape[c.state.Keys.Shape(named)] != nil {
-			again = append(again, named)
-		}
+	for _, named := range cell.NewTypes {
+		c.redeclared[named.Obj()] = true
 	}
-	for _, named := range again {
-		c.real(named)
+	for _, named := range cell.NewTypes {
+		if c.forged.byShape[c.state.Keys.Shape(named)] != nil {
+			c.real(named)
+		}
 	}
 }
 

@@ -15,7 +15,6 @@ import (
 
 type usage struct {
 	addressed, assigned, captured map[*types.Var]bool
-	counters                      map[*types.Var]bool // known never to be negative
 }
 
 func (u usage) needsBox(v *types.Var) bool { return u.addressed[v] || u.captured[v] && u.assigned[v] }
@@ -23,7 +22,7 @@ func (u usage) needsBox(v *types.Var) bool { return u.addressed[v] || u.captured
 func (u usage) neverChanges(v *types.Var) bool { return !u.addressed[v] && !u.assigned[v] }
 
 func (u *unit) survey(root ast.Node) usage {
-	found := usage{map[*types.Var]bool{}, map[*types.Var]bool{}, map[*types.Var]bool{}, map[*types.Var]bool{}}
+	found := usage{map[*types.Var]bool{}, map[*types.Var]bool{}, map[*types.Var]bool{}}
 	assign := func(targets ...ast.Expr) {
 		for _, target := range targets {
 			found.assigned[u.variableHolding(target)] = true

@@ -48,6 +48,7 @@ type Value struct {
 	class    class
 	literal  reflect.Value // of a constant
 	pointer  *Value        // of the target of a pointer
+	symbol   string        // of the target of a constant pointer
 	notNil   bool
 	mayPanic bool
 }

@@ -90,7 +90,7 @@ func (b *Builder) Arithmetic(op token.Token, x, y Value) Value {
 // Update does x op= y.
 func (b *Builder) Update(op token.Token, x, y Value) {
 	operator := b.infix(op, &x, y)
-	b.emit("%s "+operator+"= %s", x, y)
+	b.emit("%s "+operator+"= %s", inPlace(x), y)
 }
 
 // Unary returns op x, where op is -, ^ or !.
@@ -109,12 +109,26 @@ func (b *Builder) Convert(x Value, t reflect.Type) Value {
 
 // Deref returns *p.
 func (b *Builder) Deref(p Value) Value {
-	return Value{Type: p.Type.Elem(), text: "*" + p.text, class: path, pointer: &p, mayPanic: p.mayPanic || !p.notNil}
+	target := Value{Type: p.Type.Elem(), text: "*" + p.text, class: path, pointer: &p, mayPanic: p.mayPanic || !p.notNil}
+	if p.class == constant && target.Type.Kind() != reflect.Pointer {
+		target.symbol = "At" + p.text
+		b.code.symbols[target.symbol] = p.literal.Elem()
+	}
+	return target
+}
+
+// inPlace names the target of a constant pointer without the step of following
+// it. Yaegi takes such a symbol for a constant, so it serves only where no constant could stand.
+func inPlace(v Value) Value {
+	if v.symbol != "" {
+		v.text, v.pointer = v.symbol, nil
+	}
+	return v
 }
 
 // primary returns v's text in a form that a selector or an index may follow.
 func primary(v Value) string {
-	if v.pointer != nil {
+	if v = inPlace(v); v.pointer != nil {
 		return "(" + v.text + ")"
 	}
 	return v.text
@@ -162,7 +176,12 @@ func (b *Builder) CheckNotNil(p Value) {
 }
 
 // Len returns len(x) for a slice, a string, a map or a channel.
-func (b *Builder) Len(x Value) Value { return b.compute(Int, "len(%s)", b.unfolded(x)) }
+func (b *Builder) Len(x Value) Value { return b.compute(Int, "len(%s)", inPlace(b.unfolded(x))) }
+
+// LenOperand returns len(x) as an operand for a comparison.
+func (b *Builder) LenOperand(x Value) Value {
+	return Value{Type: Int, text: "len(" + inPlace(b.unfolded(x)).text + ")", class: path, mayPanic: x.mayPanic}
+}
 
 // Cap returns cap(x) for a slice or a channel.
 func (b *Builder) Cap(x Value) Value { return b.compute(Int, "cap(%s)", b.unfolded(x)) }
@@ -199,7 +218,9 @@ func (b *Builder) LookupOK(m, key Value) (result, ok Value) {
 }
 
 // Store does m[key] = x.
-func (b *Builder) Store(m, key, x Value) { b.Assign(b.entry(m, key), x) }
+func (b *Builder) Store(m, key, x Value) {
+	b.Assign(b.entry(m, key), b.Cheap(x)) // the target of a nil pointer would delete the key
+}
 
 func (b *Builder) entry(m, key Value) Value {
 	mustMatch(m.Type.Key(), key.Type)

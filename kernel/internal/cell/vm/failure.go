@@ -58,8 +58,8 @@ func InReflect(line int) int { return -line }
 func failureOf(recovered any, fr *frame) *Failure {
 	failure, ours := recovered.(*Failure)
 	if !ours {
-		if inReflect := fr != nil && fr.line != nil && *fr.line < 0; !inReflect && isNilDereference(recovered) {
-			recovered = RuntimeError("runtime error: invalid memory address or nil pointer dereference")
+		if inReflect := fr != nil && fr.line != nil && *fr.line < 0; !inReflect {
+			recovered = inGoWords(recovered)
 		}
 		failure = &Failure{Kind: Panicked, Value: recovered}
 	}
@@ -69,15 +69,19 @@ func failureOf(recovered any, fr *frame) *Failure {
 	return failure
 }
 
-// isNilDereference knows what reflect, and so the interpreter, says on following a nil pointer.
-func isNilDereference(recovered any) bool {
-	switch r := recovered.(type) {
-	case *reflect.ValueError:
-		return r.Kind == reflect.Invalid
-	case string:
-		return r == "reflect: Call using zero Value argument" || r == "reflect.Value.Call: call of nil function"
+// inGoWords translates the panics of reflect, by which the interpreter does its work.
+func inGoWords(recovered any) any {
+	const nilDereference = RuntimeError("runtime error: invalid memory address or nil pointer dereference")
+	if misuse, ok := recovered.(*reflect.ValueError); ok && misuse.Kind == reflect.Invalid {
+		return nilDereference
 	}
-	return false
+	switch text, _ := recovered.(string); text {
+	case "reflect: Call using zero Value argument", "reflect.Value.Call: call of nil function":
+		return nilDereference
+	case "reflect: slice index out of range", "reflect: string index out of range":
+		return RuntimeError("runtime error: index out of range")
+	}
+	return recovered
 }
 
 // callChain lists the innermost calls and the outermost one.

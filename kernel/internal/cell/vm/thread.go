@@ -12,7 +12,7 @@ import (
 
 const (
 	// MaxDepth is the longest chain of interpreted calls.
-	MaxDepth = 200_000
+	MaxDepth = 120_000
 	// callsPerStack keeps each Go stack small. The run time ends the process when one passes a gigabyte.
 	callsPerStack = 2000
 )
@@ -77,6 +77,7 @@ func (t *thread) runOnNewStack(fr *frame, captures, args []reflect.Value) []refl
 	finished := make(chan []reflect.Value, 1)
 	go t.occupy(func() {
 		defer close(finished)
+		growStack(false)
 		finished <- t.runFrame(fr, captures, args)
 	})
 	results, returned := <-finished
@@ -84,6 +85,17 @@ func (t *thread) runOnNewStack(fr *frame, captures, args []reflect.Value) []refl
 		runtime.Goexit()
 	}
 	return results
+}
+
+// growStack takes the goroutine's whole stack at once, which spares copying it at each doubling.
+//
+//go:noinline
+func growStack(never bool) byte {
+	if never {
+		var room [7 << 20]byte
+		return room[rtype.Goroutine()]
+	}
+	return 0
 }
 
 // runFrame runs a function and its deferred calls. It leaves a panic in fr.failure.
