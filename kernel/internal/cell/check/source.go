@@ -32,13 +32,11 @@ func (s *Source) Line(n int) string {
 	return strings.TrimSuffix(line, "\r")
 }
 
+// Name returns the file's path, or the cell's number in words.
+func (s *Source) Name() string { return s.File.Name() }
+
 // Place names a line in words.
-func (s *Source) Place(line int) string {
-	if s.Path != "" {
-		return fmt.Sprintf("%s, line %d", s.Path, line)
-	}
-	return fmt.Sprintf("cell %d, line %d", s.Cell, line)
-}
+func (s *Source) Place(line int) string { return fmt.Sprintf("%s, line %d", s.Name(), line) }
 
 // CommentAbove returns the text of the // comment that ends on the line before pos.
 func (s *Source) CommentAbove(pos token.Pos) string {

@@ -21,7 +21,7 @@ func Substitute(t types.Type, replace func(types.Type) types.Type) types.Type {
 		if origin == nil {
 			origin = t.Origin()
 		}
-		if t.TypeArgs().Len() == 0 {
+		if generic, ok := origin.(*types.Named); !ok || generic.TypeParams().Len() == 0 {
 			return origin
 		}
 		var args []types.Type

@@ -1,16 +1,13 @@
 package lower
 
 import (
-	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
-	"os"
 	"reflect"
 
 	"golang.org/x/tools/go/types/typeutil"
 
-	"gohsi/kernel/internal/cell/rtype"
 	"gohsi/kernel/internal/cell/subset"
 	"gohsi/kernel/internal/cell/vm"
 )
@@ -84,8 +81,7 @@ func (f *function) prepareBuiltin(name string, call *ast.CallExpr) invocation {
 	case "recover":
 		return invocation{f.b.Literal(vm.Recover), []subset.Value{f.frame()}}
 	case "print", "println":
-		printer := func(args []any) { printValues(args, name == "println") }
-		return invocation{f.b.Literal(printer), []subset.Value{f.sliceOf(types.NewSlice(anyType), values).Value}}
+		body = func(args []reflect.Value) { printValues(args, name == "println") }
 	case "clear":
 		body = func(args []reflect.Value) { args[0].Clear() }
 	case "close":
@@ -114,26 +110,6 @@ func operandsOf(values []value) []subset.Value {
 		operands[i] = v.Value
 	}
 	return operands
-}
-
-func printValues(args []any, asLine bool) {
-	separator, text := "", ""
-	for _, arg := range args {
-		verb := "%v"
-		switch v := reflect.ValueOf(arg); {
-		case v.Kind() >= reflect.Chan && v.Kind() <= reflect.Slice:
-			verb = "%p"
-		case v.IsValid():
-			arg = rtype.View(v, rtype.Erase(v.Type())).Interface() // without its String method
-		}
-		if text += separator + fmt.Sprintf(verb, arg); asLine {
-			separator = " "
-		}
-	}
-	if asLine {
-		text += "\n"
-	}
-	fmt.Fprint(os.Stderr, text)
 }
 
 func (f *function) makeValue(t types.Type, sizes []value) value {

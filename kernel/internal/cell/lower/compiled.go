@@ -27,6 +27,9 @@ func (s symbols) of(path string) map[string]reflect.Value {
 // compiledSymbol returns a function or an addressable variable of a compiled package.
 func (c *Compiler) compiledSymbol(obj types.Object) reflect.Value {
 	path, name := obj.Pkg().Path(), obj.Name()
+	if path == "runtime" && (name == "Callers" || name == "FuncForPC") {
+		c.refuse("runtime.%s would describe the interpreter, not the cell; runtime.Caller gives a cell's lines", name)
+	}
 	symbol, found := c.symbols.overrides[path][name]
 	if !found {
 		symbol, found = vm.Override(path + "." + name)

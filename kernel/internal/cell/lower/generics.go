@@ -26,7 +26,7 @@ type instance struct {
 	compiler *Compiler
 	params   []*types.TypeParam
 	args     []types.Type
-	locals   map[*types.Named]*types.Named
+	locals   map[namedKey]*types.Named
 	known    map[types.Type]types.Type
 }
 
@@ -52,15 +52,16 @@ func (in *instance) replace(t types.Type) types.Type {
 
 // local returns this instantiation's own copy of a type that the function declares.
 func (in *instance) local(t *types.Named) *types.Named {
-	if t.TypeParams().Len() > 0 {
-		in.compiler.refuse("a generic type inside a generic function is not supported; declare %s at the top level", t.Obj().Name())
+	args := slices.Clone(in.args)
+	for arg := range t.TypeArgs().Types() {
+		args = append(args, in.substitute(arg))
 	}
-	if in.locals[t] == nil {
-		name := types.NewTypeName(t.Obj().Pos(), t.Obj().Pkg(), t.Obj().Name()+in.compiler.spellArguments(in.args), nil)
-		in.locals[t] = types.NewNamed(name, nil, nil)
-		in.locals[t].SetUnderlying(in.substitute(t.Underlying()))
+	key := namedKey{t.Origin(), in.compiler.spellArguments(args)}
+	if in.locals[key] == nil {
+		in.locals[key] = types.NewNamed(types.NewTypeName(t.Obj().Pos(), t.Obj().Pkg(), t.Obj().Name()+key.detail, nil), nil, nil)
+		in.locals[key].SetUnderlying(in.substitute(t.Underlying()))
 	}
-	return in.locals[t]
+	return in.locals[key]
 }
 
 // standIn returns our own declaration of something generic in a compiled package, or nil.
@@ -151,7 +152,7 @@ func (c *Compiler) instantiate(origin *types.Func, args []types.Type) lowered {
 		c.refuse("instantiation cycle: %s is needed with ever larger type arguments", origin.Name())
 	}
 	declared, generic := c.declarations[origin], origin.Signature()
-	in := &instance{c, typeParamsOf(generic), args, map[*types.Named]*types.Named{}, map[types.Type]types.Type{}}
+	in := &instance{c, typeParamsOf(generic), args, map[namedKey]*types.Named{}, map[types.Type]types.Type{}}
 	flat := generic
 	if generic.Recv() != nil {
 		flat = withReceiver(generic.Recv().Type(), generic)

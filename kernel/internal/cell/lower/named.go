@@ -18,23 +18,23 @@ type forgedTypes struct {
 	byIdentity map[string]reflect.Type
 	byShape    map[string]reflect.Type // the latest
 	successors map[reflect.Type]reflect.Type
-	linked     map[linkedKey]bool
-	outdated   bool // a type has a successor that the variables have not been upgraded to
+	linked     map[namedKey]bool // its methods have been lowered
+	outdated   bool              // a type has a successor that the variables have not been upgraded to
 }
 
-// A linkedKey names a type, as one declaration defines it, whose methods have been lowered.
-type linkedKey struct {
-	origin   *types.Named
-	identity string
+// A namedKey tells apart the instances of one declaration of a type.
+type namedKey struct {
+	origin *types.Named
+	detail string
 }
 
 func newForgedTypes() forgedTypes {
-	return forgedTypes{map[string]reflect.Type{}, map[string]reflect.Type{}, map[reflect.Type]reflect.Type{}, map[linkedKey]bool{}, false}
+	return forgedTypes{map[string]reflect.Type{}, map[string]reflect.Type{}, map[reflect.Type]reflect.Type{}, map[namedKey]bool{}, false}
 }
 
 func (c *Compiler) realNamed(t *types.Named) reflect.Type {
 	name, identity := c.nameOf(t), c.state.Keys.Identity(t) // naming t's type arguments may forge t
-	known, key := c.forged.byIdentity[identity], linkedKey{t.Origin(), identity}
+	known, key := c.forged.byIdentity[identity], namedKey{t.Origin(), identity}
 	if known == nil {
 		c.forged.linked[key] = true
 		spec := rtype.Spec{String: name, PkgPath: t.Obj().Pkg().Path(), Named: true}

@@ -28,6 +28,9 @@ func (f *function) measure(name string, operand ast.Expr) value {
 }
 
 func (f *function) unsafeValue(name string, t types.Type, args []value) value {
+	if !args[0].IsValid() {
+		args[0] = f.zero(types.Typ[types.UnsafePointer])
+	}
 	if len(args) == 2 {
 		args[1] = f.toInt(args[1])
 	}

@@ -22,7 +22,11 @@ func Panic(value any) {
 
 // Recover is the built-in function of that name, called in the given frame.
 func Recover(opaque unsafe.Pointer) any {
-	deferrer := (*frame)(opaque).parent
+	caller := (*frame)(opaque)
+	if caller.failure != nil { // it deferred recover itself, and has panicked since
+		return nil
+	}
+	deferrer := caller.parent
 	for deferrer != nil && deferrer.function.Thunk {
 		deferrer = deferrer.parent
 	}

@@ -84,16 +84,22 @@ func inGoWords(recovered any) any {
 	return recovered
 }
 
+// call returns where a frame is, unless that means nothing to the user.
+func (fr *frame) call() (_ Call, visible bool) {
+	if fr.function.Origin == nil || fr.line == nil {
+		return Call{}, false
+	}
+	return Call{Function: fr.function, Line: max(*fr.line, -*fr.line)}, true
+}
+
 // callChain lists the innermost calls and the outermost one.
 func callChain(fr *frame) []Call {
 	const most = 40
 	calls := []Call{}
 	for ; fr != nil; fr = fr.parent {
-		if fr.function.Origin == nil || fr.line == nil {
-			continue
-		}
-		call := Call{Function: fr.function, Line: max(*fr.line, -*fr.line)}
+		call, visible := fr.call()
 		switch last := len(calls) - 1; {
+		case !visible:
 		case last >= 0 && calls[last].Function == call.Function && calls[last].Line == call.Line:
 			calls[last].Repeats++
 		case len(calls) == most:

@@ -20,7 +20,7 @@ import (
 type Function struct {
 	Name string
 	// Origin says where the function's lines are. Without one, it is left out of call chains.
-	Origin any
+	Origin interface{ Name() string }
 	// Thunk marks a function that only passes a call on, which recover looks through.
 	Thunk bool
 

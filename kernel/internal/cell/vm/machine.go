@@ -17,6 +17,10 @@ const (
 	cleanUpTime = patience / 2
 )
 
+// ballast is never touched, and so takes no memory. It makes a small heap look
+// larger to the collector, which interpreted calls would otherwise set off all the time.
+var ballast = sync.OnceValue(func() []byte { return make([]byte, 32<<20) })
+
 // A Machine runs the cells of one session.
 type Machine struct {
 	report func(*Failure)
@@ -53,6 +57,7 @@ func (m *Machine) Execute(ctx context.Context, body func()) *Failure {
 	if ctx.Err() != nil {
 		return &Failure{Kind: Interrupted}
 	}
+	ballast()
 	r := m.newRun()
 	r.main = &thread{run: r}
 	m.active.Store(r)

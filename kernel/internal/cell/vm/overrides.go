@@ -24,7 +24,8 @@ func Override(name string) (reflect.Value, bool) {
 var arguments = []string{"notebook"}
 
 var overrides = map[string]any{
-	"time.Sleep": sleep,
+	"time.Sleep":     sleep,
+	"runtime.Caller": caller,
 
 	"os.Exit":            func(code int) { Stop(Exited, fmt.Sprintf("the cell called os.Exit(%d)", code)) },
 	"log.Fatal":          func(v ...any) { logFatal(log.Default(), fmt.Sprint(v...)) },
@@ -54,6 +55,21 @@ func sleep(d time.Duration) {
 		return
 	}
 	Receive(reflect.ValueOf(time.After(d)))
+}
+
+func caller(skip int) (pc uintptr, file string, line int, ok bool) {
+	var fr *frame
+	if t := currentThread(); t != nil {
+		fr = t.top
+	}
+	for ; fr != nil; fr = fr.parent {
+		if call, visible := fr.call(); visible && skip == 0 {
+			return 0, call.Function.Origin.Name(), call.Line, true
+		} else if visible {
+			skip--
+		}
+	}
+	return 0, "", 0, false
 }
 
 func logFatal(logger *log.Logger, text string) {
