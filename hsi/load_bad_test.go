@@ -56,22 +56,22 @@ func TestBadFilesAreRefusedCheaply(t *testing.T) {
 		nested = words(14, uint32(40+len(nested)), 6, 8, 1, 0, 5, 8, 1, 1, 1<<16|1, 'c') + nested
 	}
 	for cause, content := range map[string]string{
-		"is empty (0 bytes)":              "",
-		"is a web page (HTML)":            "\n<!DOCTYPE html>\n<html lang=en>",
-		"Git LFS pointer to 5953527":      "version https://git-lfs.github.com/spec/v1\noid sha256:ec2f\nsize 5953527\n",
-		"is not a .mat file":              "404: Not Found",
-		"classic NetCDF":                  "CDF\x01\x00\x00",
-		"holds 187 bytes, but its last":   matHeader + matrix(40_000, 50_000) + "123",
-		"cannot be compressed into the":   compressedMatrix(bomb(zlib.NewWriterLevel, matrix(40_000, 50_000))),
-		"nest more than 32 deep":          matHeader + nested,
-		"values from byte 82 on need 8,0": numpyHeader("10000, 10000, 100") + "1234",
-		"is the file cut short?":          numpyHeader("4611686018427387904, 4"),
-		"at most three axes":              numpyHeader("2, 2, 2, 2") + strings.Repeat("x", 128),
-		"is empty: its shape is 0 × 3":    numpyHeader("0, 3"),
-		"compressed with JPEG":            oneStrip(2, 2, 7, "1234"),
-		"block of 4 bytes cannot hold":    oneStrip(50_000, 50_000, 8, "1234"),
-		"limit is 500 times":              oneStrip(50_000, 50_000, 1, ""),
-		"directories form a loop":         "II*\x00" + words(8) + "\x00\x00" + words(8),
+		"is empty (0 bytes)":               "",
+		"is a web page (HTML)":             "\n<!DOCTYPE html>\n<html lang=en>",
+		"Git LFS pointer to 5953527":       "version https://git-lfs.github.com/spec/v1\noid sha256:ec2f\nsize 5953527\n",
+		"is not a .mat file":               "404: Not Found",
+		"classic NetCDF":                   "CDF\x01\x00\x00",
+		"holds 187 bytes, but its last":    matHeader + matrix(40_000, 50_000) + "123",
+		"cannot be compressed into the":    compressedMatrix(bomb(zlib.NewWriterLevel, matrix(40_000, 50_000))),
+		"nest more than 32 deep":           matHeader + nested,
+		"values from byte 82 on need 80,0": numpyHeader("10000, 10000, 100") + "1234",
+		"is the file cut short?":           numpyHeader("4611686018427387904, 4"),
+		"at most three axes":               numpyHeader("2, 2, 2, 2") + strings.Repeat("x", 128),
+		"is empty: its shape is 0 × 3":     numpyHeader("0, 3"),
+		"compressed with JPEG":             oneStrip(2, 2, 7, "1234"),
+		"block of 4 bytes cannot hold":     oneStrip(50_000, 50_000, 8, "1234"),
+		"limit is 500 times":               oneStrip(50_000, 50_000, 1, ""),
+		"directories form a loop":          "II*\x00" + words(8) + "\x00\x00" + words(8),
 	} {
 		inFreshFolder(t, "a.mat", content)
 		if bytes := allocated(func() { wantError(t, errorOf(hsi.LoadCube("a.mat")), cause) }); bytes > 4<<20 {

@@ -84,7 +84,7 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 		",Class ID,Column,Row,Notes\n0,2,1,0,\"wet, 3 m\"\n1,1,0,1,\n2,,1,1,unsure\n",
 		"sep=;\nPlots 1; 2; 3\n;;\nZeile;Spalte;Klasse\n0;1,0;2\n;;\n1;0;1\n1;0;1\nTotal;;3\n",
 		"row\tcol\tlabel\n0\t1\tÖdland\n1\t0\t acker \n1\t0\tAcker\n",
-		"X (m);Y (m);class\n300.045,5;4.999.985;2\n300 000;4999970,0;1\n",
+		"X (m);Y (m);class\nm;m;-\n300.045,5;4.999.985;2\n300 000;4999970,0;1\n",
 		"\"y\",\"x\",\"class\"\n\"4,999,985.0\",\"300,045\",\"2\"\n4999955,300015,1\n",
 		"300045,4999985,2\n300015,4999955,1\n",
 	} {
@@ -105,6 +105,7 @@ func TestUnclearTables(t *testing.T) {
 		"row,col,class\n1,1,1\n0,0,2o":         `line 2 gives its class as a number (1), but line 3 as a name ("2o")`,
 		"row,col,class\n1,l,1\n0,0,2":          `line 2: the coordinate "l" is not a number`,
 		"row,col,class\n0,0,\"a\n1,1,b\n0,1,c": "line 2 has a quote that is not closed",
+		"row,col,class\n#N/A,1,1\n0,0,2":       `line 2: the coordinate "#N/A" is not a number`,
 		"row,col,class\n":                      "no row with two coordinates and a class",
 		"row,col\n1,1":                         "no column of classes",
 		"a,b,c\n1,1,1":                         `line 1 has the columns "a, b, c"`,

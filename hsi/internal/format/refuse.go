@@ -38,6 +38,9 @@ func standIn(in *array.Input, head []byte) error {
 // isTable reports whether a file may be a table of labelled points.
 func isTable(in *array.Input, head []byte) bool {
 	ending := extension(in.Path)
+	if ending == ".csv" && !slices.ContainsFunc(others, func(o otherFormat) bool { return strings.HasPrefix(string(head), o.magic) }) {
+		return true
+	}
 	return text.Plain(head) && ending != ".hdr" && !slices.Contains(markedExtensions, ending) && !strings.HasPrefix(string(head), "# Created by Octave")
 }
 
@@ -46,8 +49,10 @@ const (
 	unpack    = "unpack it first"
 )
 
-// others are formats that are known but not read.
-var others = []struct{ magic, name, wayOut string }{
+// An otherFormat is known, but not read.
+type otherFormat struct{ magic, name, wayOut string }
+
+var others = []otherFormat{
 	{"CDF\x01", "classic NetCDF (NetCDF-3)", "convert it with \"nccopy -k nc4\""},
 	{"CDF\x02", "classic NetCDF (NetCDF-3)", "convert it with \"nccopy -k nc4\""},
 	{"CDF\x05", "classic NetCDF (CDF-5)", "convert it with \"nccopy -k nc4\""},

@@ -10,10 +10,10 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
 
 	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/format/inflate"
 )
 
 // A Codec is one kind of compression.
@@ -36,7 +36,7 @@ var (
 // is ready.
 type Decoder struct {
 	source bytes.Reader
-	zlib   io.ReadCloser
+	zlib   *inflate.Block
 	zstd   *zstd.Decoder
 	lzw    *lzwTable
 }
@@ -61,28 +61,11 @@ func (d *Decoder) Unpack(c *Codec, dst, src []byte) error {
 	return nil
 }
 
-// fill reads one byte more than it needs, because a stream that ends there
-// then checks its checksum.
-func fill(dst []byte, r io.Reader) (int, error) {
-	n, err := io.ReadFull(r, dst)
-	if err == nil {
-		_, err = r.Read(make([]byte, 1))
-	}
-	return n, err
-}
-
-func (d *Decoder) inflate(dst, src []byte) (_ int, err error) {
-	d.source.Reset(src)
+func (d *Decoder) inflate(dst, src []byte) (int, error) {
 	if d.zlib == nil {
-		d.zlib, err = zlib.NewReader(&d.source)
-	} else {
-		err = d.zlib.(zlib.Resetter).Reset(&d.source, nil)
+		d.zlib = new(inflate.Block)
 	}
-	if err != nil {
-		d.zlib = nil
-		return 0, err
-	}
-	return fill(dst, d.zlib)
+	return d.zlib.Unpack(dst, src)
 }
 
 func (d *Decoder) unzstd(dst, src []byte) (_ int, err error) {
@@ -100,7 +83,7 @@ func (d *Decoder) unzstd(dst, src []byte) (_ int, err error) {
 	if err := d.zstd.Reset(&d.source); err != nil {
 		return 0, err
 	}
-	filled, err := fill(dst, d.zstd)
+	filled, err := io.ReadFull(d.zstd, dst)
 	_ = d.zstd.Reset(nil) // or the unfinished stream keeps the one block decoder, and DecodeAll waits for ever
 	return filled, err
 }

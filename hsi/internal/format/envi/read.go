@@ -1,7 +1,6 @@
 package envi
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"image/color"
@@ -13,10 +12,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
-
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/gdal"
+	"gohsi/hsi/internal/format/inflate"
 	"gohsi/hsi/internal/format/text"
 	"gohsi/hsi/internal/raster"
 )
@@ -133,7 +131,7 @@ func (im *Image) Open(data *array.Input) (*array.File, error) {
 	need := im.offset + a.Bytes()
 	if string(data.Head(3)) == "\x1f\x8b\x08" && (said || data.Size != need || extension(data.Path) == ".gz") {
 		a.Storage += ", gzip"
-		a.Read = func(s *array.Sink) error { return im.inflate(s, data, order) }
+		a.Read = func(s *array.Sink) error { return im.readGzip(s, data, order) }
 		return file, errors.Join(a.CheckInflates(data.Size), im.checkOffset(data))
 	}
 	if data.Size > need {
@@ -151,12 +149,9 @@ func (im *Image) checkOffset(data *array.Input) error {
 	return nil
 }
 
-func (im *Image) inflate(s *array.Sink, data *array.Input, order []int) error {
-	values, err := gzip.NewReader(bufio.NewReaderSize(io.NewSectionReader(data, 0, data.Size), 64<<10))
-	if err == nil {
-		_, err = io.CopyN(io.Discard, values, im.offset)
-	}
-	if err != nil {
+func (im *Image) readGzip(s *array.Sink, data *array.Input, order []int) error {
+	values := inflate.NewReader(io.NewSectionReader(data, 0, data.Size), data.Size, inflate.Gzip)
+	if _, err := io.CopyN(io.Discard, values, im.offset); err != nil {
 		return array.Damaged("%s does not unpack (%w)", data.Name(), err)
 	}
 	return s.ReadStream(values, order)

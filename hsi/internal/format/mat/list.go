@@ -116,10 +116,7 @@ func (l *lister) numbers(a *array.Array, end int64) error {
 	}
 	a.Storage = "compressed"
 	a.Read = func(s *array.Sink) error {
-		c, err := v.start()
-		if err != nil {
-			return err
-		}
+		c := v.start()
 		if err := c.skipTo(position); err != nil {
 			return err
 		}

@@ -13,15 +13,13 @@
 package mat
 
 import (
-	"bufio"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/zlib"
-
 	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/format/inflate"
 	"gohsi/hsi/internal/raster"
 )
 
@@ -118,11 +116,7 @@ type variable struct {
 }
 
 func (v *variable) list(file *array.File) error {
-	c, err := v.start()
-	if err != nil {
-		return err
-	}
-	end := v.size
+	c, end := v.start(), v.size
 	if v.compressed {
 		t, err := c.tag()
 		if err != nil {
@@ -143,16 +137,12 @@ type cursor struct {
 	position int64
 }
 
-func (v *variable) start() (*cursor, error) {
+func (v *variable) start() *cursor {
 	c := &cursor{variable: v, reader: io.NewSectionReader(v.in, v.offset, v.size)}
 	if v.compressed {
-		inflater, err := zlib.NewReader(bufio.NewReaderSize(c.reader, int(min(v.size, 64<<10))))
-		if err != nil {
-			return nil, c.explain(err)
-		}
-		c.reader = inflater
+		c.reader = inflate.NewReader(c.reader, v.size, inflate.Zlib)
 	}
-	return c, nil
+	return c
 }
 
 func (c *cursor) explain(err error) error {

@@ -7,9 +7,8 @@ import (
 	"io"
 	"strings"
 
-	"github.com/klauspost/compress/flate"
-
 	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/format/inflate"
 )
 
 // OpenArchive lists the arrays of a .npz file.
@@ -21,7 +20,7 @@ func OpenArchive(in *array.Input) (*array.File, error) {
 	if len(archive.File) > array.MaxArrays {
 		return nil, fmt.Errorf("it holds %d files, and the limit is %d", len(archive.File), array.MaxArrays)
 	}
-	archive.RegisterDecompressor(zip.Deflate, flate.NewReader)
+	archive.RegisterDecompressor(zip.Deflate, func(r io.Reader) io.ReadCloser { return io.NopCloser(inflate.NewReader(r, in.Size, inflate.Bare)) })
 	file := &array.File{Format: "NumPy archive", Size: in.Size}
 	for _, entry := range archive.File {
 		if strings.HasPrefix(entry.Name, "xl/") || entry.Name == "content.xml" {

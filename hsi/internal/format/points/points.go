@@ -88,8 +88,15 @@ func Read(in *array.Input, options Options) (*Table, error) {
 var blanks = []string{"", "na", "n/a", "#n/a", "#nv", "nan", "null", "-"}
 
 func (t *Table) readPoints(rows []row, c columns, numbers notation) error {
+	isWords := func(r row) bool {
+		return !strings.ContainsAny(r.cell(c.first)+r.cell(c.second), "0123456789") && !errorCell.MatchString(r.cell(c.first))
+	}
+	if len(rows) > 0 && isWords(rows[0]) && !rows[0].isComment() {
+		t.task.Noticef("%s: line %d has no coordinates, so it is taken for a row of units and skipped", t.file, rows[0].line)
+		rows = rows[1:]
+	}
 	last := len(rows) - 1
-	for last >= 0 && !numeric.MatchString(rows[last].cell(c.first)) && !numeric.MatchString(rows[last].cell(c.second)) {
+	for last >= 0 && isWords(rows[last]) {
 		last--
 	}
 	if footer := slices.DeleteFunc(slices.Clone(rows[last+1:]), row.isComment); len(footer) > 0 {

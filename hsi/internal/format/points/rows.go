@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"gohsi/hsi/internal/format/text"
 )
@@ -25,7 +26,9 @@ func (r row) cell(column int) string {
 	return r.cells[column]
 }
 
-func (r row) isComment() bool { return strings.HasPrefix(r.cells[0], "#") }
+func (r row) isComment() bool {
+	return strings.HasPrefix(r.cells[0], "#") && !errorCell.MatchString(r.cells[0])
+}
 
 // isData reports whether a row has two coordinates somewhere.
 func (r row) isData() bool {
@@ -46,7 +49,8 @@ func (r row) isHeader() bool {
 var (
 	numeric         = regexp.MustCompile(`^[-+−]?(\d+|\d{1,3}([.,'’ \x{a0}\x{202f}]\d{3})+|[.,]\d+)([.,]\d*)?([eE][-+]?\d+)?$`)
 	statedSeparator = regexp.MustCompile(`(?i)^"?sep=(.)"?\n`)
-	afterQuote      = regexp.MustCompile(`" +([,;|\t])`) // a space there would leave the quote open
+	errorCell       = regexp.MustCompile(`^#(#+|[A-Z/0]+[!?]?)$`) // as in #N/A or #REF!
+	afterQuote      = regexp.MustCompile(`" +([,;|\t])`)          // a space there would leave the quote open
 	lineEnd         = regexp.MustCompile(`(?m) +$`)
 )
 
@@ -111,7 +115,7 @@ func splitAt(content string, separator rune) ([]row, error) {
 
 // tidy undoes the ways in which a spreadsheet is told that a cell is text.
 func tidy(cell string) string {
-	cell = strings.Join(strings.Fields(cell), " ")
+	cell = strings.Join(strings.FieldsFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
 	if inner, ok := strings.CutPrefix(cell, `="`); ok {
 		return strings.TrimSuffix(inner, `"`)
 	}

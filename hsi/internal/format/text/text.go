@@ -29,6 +29,8 @@ func Decode(data []byte) (decoded string, guessed bool) {
 		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	case mostlyZero(data, 0):
 		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case !utf8.Valid(data) && mostlyUTF8(data):
+		from = unicode.UTF8
 	case !utf8.Valid(data):
 		from, guessed = charmap.Windows1252, true
 		data = bytes.TrimPrefix(data, []byte("\ufeff"))
@@ -52,6 +54,19 @@ func mostlyZero(data []byte, first int) bool {
 		}
 	}
 	return zeros[first] > len(data)/4 && zeros[1-first] == 0
+}
+
+// mostlyUTF8 tells UTF-8 with a stray byte from text in a code page.
+func mostlyUTF8(data []byte) bool {
+	balance := 0
+	for _, r := range string(data) {
+		if r == utf8.RuneError {
+			balance -= 2 // the two-byte code pages make some valid sequences by chance
+		} else if r >= utf8.RuneSelf {
+			balance++
+		}
+	}
+	return balance > 0
 }
 
 // Name returns a name from a binary file, which old software wrote in its
