@@ -1,6 +1,10 @@
 package array
 
-import "gohsi/hsi/internal/raster"
+import (
+	"sync"
+
+	"gohsi/hsi/internal/raster"
+)
 
 // A block is a box of the output, and where its values are in some data: that
 // of row r, column c and its band b is at bandStarts[b] + r rowStep + c colStep.
@@ -52,17 +56,31 @@ func rearrange[T raster.Number](dst, src []T, outer, inner walk, bandStarts []in
 				copy(dst[o*outer.dst+i*inner.dst:][:bands], src[bandStarts[0]+o*outer.src+i*inner.src:])
 			}
 		}
+	case bands < 8 || bands > tileBytes/64:
+		for o := range outer.count {
+			transpose(dst[o*outer.dst:], src[o*outer.src:], inner, bandStarts)
+		}
 	default:
-		// A few pixels at a time, so that their spectra stay in the cache until they are whole.
-		const pixels = 64
-		for first := 0; first < inner.count; first += pixels {
-			line := walk{min(pixels, inner.count-first), inner.src, inner.dst}
-			for o := range outer.count {
-				transpose(dst[o*outer.dst+first*inner.dst:], src[o*outer.src+first*inner.src:], line, bandStarts)
+		memory := tiles.Get().(*[tileBytes / 8]uint64)
+		defer tiles.Put(memory)
+		tile := raster.View[T](raster.Slice[uint64](memory[:]).Bytes())
+		for o := range outer.count {
+			for first := 0; first < inner.count; first += len(tile) / bands {
+				line := walk{min(len(tile)/bands, inner.count-first), inner.src, bands}
+				transpose(tile, src[o*outer.src+first*inner.src:], line, bandStarts)
+				for i := range line.count {
+					copy(dst[o*outer.dst+(first+i)*inner.dst:][:bands], tile[i*bands:])
+				}
 			}
 		}
 	}
 }
+
+// Spectra are put together in a tile that stays in the cache, and then copied
+// out whole: much faster than scattering their values over the output.
+const tileBytes = 192 << 10
+
+var tiles = sync.Pool{New: func() any { return new([tileBytes / 8]uint64) }}
 
 // transpose turns a line of pixels in each band into their spectra.
 func transpose[T raster.Number](dst, src []T, line walk, bandStarts []int) {

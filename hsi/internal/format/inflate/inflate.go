@@ -67,6 +67,10 @@ func (d *decoder) more() bool {
 
 // want gathers that many bits, or as many as there are.
 func (d *decoder) want(count uint) {
+	if d.count < count && d.at+8 <= len(d.in) {
+		d.bits |= binary.LittleEndian.Uint64(d.in[d.at:]) << d.count
+		d.at, d.count = d.at+int(7-d.count>>3), d.count|56
+	}
 	for ; d.count < count && d.more(); d.count += 8 {
 		d.bits |= uint64(d.in[d.at]) << d.count
 		d.at++
@@ -74,9 +78,11 @@ func (d *decoder) want(count uint) {
 }
 
 func (d *decoder) take(count uint) int {
-	if d.want(count); d.count < count {
-		d.fail(io.ErrUnexpectedEOF)
-		return 0
+	if d.count < count {
+		if d.want(count); d.count < count {
+			d.fail(io.ErrUnexpectedEOF)
+			return 0
+		}
 	}
 	value := d.bits & (1<<count - 1)
 	d.bits, d.count = d.bits>>count, d.count-count
@@ -150,12 +156,14 @@ func (d *decoder) copyStored(out []byte) int {
 
 // symbol reads one code, and returns its entry and its value with the extra bits.
 func (d *decoder) symbol(t *table) (entry, int) {
-	d.want(maxCodeBits)
+	if d.count < maxCodeBits {
+		d.want(maxCodeBits)
+	}
 	e := t.find(d.bits)
-	if d.take(e.codeBits()); e&isInvalid != 0 {
+	if e&isInvalid != 0 {
 		d.fail(errCorrupt)
 	}
-	return e, e.base() + d.take(e.allBits()-e.codeBits())
+	return e, e.base() + d.take(e.allBits())>>e.codeBits()
 }
 
 // step decodes one symbol, with every check. A match is left for decode to copy.

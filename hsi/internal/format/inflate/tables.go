@@ -70,41 +70,47 @@ func meanings() (literals, distances []entry) {
 // build fills t for the canonical code with these lengths. It is false if they
 // are no such code.
 func (t *table) build(lengths []uint8, meanings []entry) bool {
-	var counts, next [maxCodeBits + 2]int
+	var counts, places [maxCodeBits + 2]uint16
 	for _, length := range lengths {
-		counts[length]++
+		counts[length%16]++
 	}
+	covered := 0
 	for length := 1; length <= maxCodeBits; length++ {
-		next[length+1] = (next[length] + counts[length]) << 1
+		places[length+1], covered = places[length]+counts[length], 2*covered+int(counts[length])
 	}
-	switch used := len(lengths) - counts[0]; {
-	case next[maxCodeBits+1] == 2<<maxCodeBits:
-		clear(t[:1<<rootBits])
-	case used == 0 || used == 1 && counts[1] == 1: // the only codes that may leave gaps
-		for i := range t[:1<<rootBits] {
-			t[i] = isInvalid
-		}
-	default:
+	// Only a code of one symbol, or of none, may leave gaps.
+	if used := places[maxCodeBits+1]; covered != 1<<maxCodeBits && (used > 1 || used != counts[1]) {
 		return false
 	}
-	free := 1 << rootBits
+	var byLength [literalSymbols]entry
 	for symbol, length := range lengths {
-		if length == 0 {
-			continue
+		if length != 0 {
+			byLength[places[length%16]] = meanings[symbol] + entry(length)<<8 + entry(length)
+			places[length%16]++
 		}
-		code := int(bits.Reverse16(uint16(next[length])) >> (16 - length))
-		next[length]++
-		e, part, step := meanings[symbol]+entry(length)<<8+entry(length), t[:1<<rootBits], 1<<length
-		if length > rootBits {
-			link := &t[code&rootMask]
-			if *link == 0 {
+	}
+	// The table starts with one entry, and doubles each time the codes get longer.
+	t[0] = isInvalid
+	code, free, rest := uint16(0), 1<<rootBits, byLength[:] // code has its first bit at the top
+	for length := 1; length <= maxCodeBits; length++ {
+		if length <= rootBits {
+			copy(t[1<<(length-1):], t[:1<<(length-1)])
+		}
+		for _, e := range rest[:counts[length]] {
+			index := int(bits.Reverse16(code))
+			if code += 1 << (16 - length); length <= rootBits {
+				t[index] = e
+				continue
+			}
+			link := &t[index&rootMask]
+			if *link&isLink == 0 {
 				*link, free = entry(free)<<16|isLink, free+linkSize
 			}
-			part, code, step = t[link.base():][:linkSize], code>>rootBits, step>>rootBits
+			for index >>= rootBits; index < linkSize; index += 1 << (length - rootBits) {
+				t[link.base()+index] = e
+			}
 		}
-		for ; code < len(part); code += step {
-			part[code] = e
-		}
+		rest = rest[counts[length]:]
 	}
 	return true
 }

@@ -2,8 +2,6 @@ package inflate
 
 import (
 	"errors"
-	"hash"
-	"hash/adler32"
 	"hash/crc32"
 	"io"
 	"math/bits"
@@ -24,14 +22,25 @@ var (
 	errChecksum = errors.New("wrong checksum")
 )
 
-// readHeader returns the sum that the trailer will have to match.
-func (d *decoder) readHeader(w Wrapper) hash.Hash32 {
+// update continues the checksum that the wrapper has, if any.
+func (w Wrapper) update(sum uint32, data []byte) uint32 {
+	switch w {
+	case Zlib:
+		return updateAdler(sum, data)
+	case Gzip:
+		return crc32.Update(sum, crc32.IEEETable, data)
+	}
+	return 0
+}
+
+// readHeader returns the checksum of no data.
+func (d *decoder) readHeader(w Wrapper) uint32 {
 	if w == Zlib {
 		const deflate, hasDictionary = 8, 0x20
 		if method, flags := d.take(8), d.take(8); method&15 != deflate || (method<<8|flags)%31 != 0 || flags&hasDictionary != 0 {
 			d.fail(errHeader)
 		}
-		return adler32.New()
+		return 1
 	}
 	const magic, hasSum, hasExtra, hasName, hasComment = 0x088b1f, 2, 4, 8, 16
 	if d.take(24) != magic {
@@ -51,10 +60,10 @@ func (d *decoder) readHeader(w Wrapper) hash.Hash32 {
 	if flags&hasSum != 0 {
 		d.take(16)
 	}
-	return crc32.NewIEEE()
+	return 0
 }
 
-func (d *decoder) readTrailer(w Wrapper, sum hash.Hash32) {
+func (d *decoder) readTrailer(w Wrapper, sum uint32) {
 	d.align()
 	stored := uint32(d.take(32))
 	if w == Zlib {
@@ -62,7 +71,7 @@ func (d *decoder) readTrailer(w Wrapper, sum hash.Hash32) {
 	} else {
 		d.take(32) // the length, which the caller knows
 	}
-	if stored != sum.Sum32() {
+	if stored != sum {
 		d.fail(errChecksum)
 	}
 }
@@ -83,8 +92,7 @@ func (b *Block) Unpack(dst, src []byte) (filled int, err error) {
 	// Room for one more byte shows whether the end comes next.
 	kept := copy(b.tail[:], dst[max(filled-window, 0):filled])
 	if b.decode(b.tail[:kept+1], kept) == kept && b.err == nil {
-		sum.Write(dst[:filled])
-		b.readTrailer(Zlib, sum)
+		b.readTrailer(Zlib, Zlib.update(sum, dst[:filled]))
 	}
 	return filled, b.err
 }
@@ -92,8 +100,9 @@ func (b *Block) Unpack(dst, src []byte) (filled int, err error) {
 type reader struct {
 	decoder
 	wrapper Wrapper
-	sum     hash.Hash32 // nil before a header
-	out     []byte      // what was decoded last, after a window of what came before
+	started bool // the header has been read
+	sum     uint32
+	out     []byte // what was decoded last, after a window of what came before
 	read    int
 }
 
@@ -118,8 +127,8 @@ func (r *reader) Read(dst []byte) (int, error) {
 }
 
 func (r *reader) refill() {
-	if r.sum == nil && r.wrapper != Bare {
-		r.sum = r.readHeader(r.wrapper)
+	if !r.started && r.wrapper != Bare {
+		r.sum, r.started = r.readHeader(r.wrapper), true
 	}
 	history := r.out[max(len(r.out)-window, 0):]
 	if size := min(max(4*cap(r.out), 1024), 8*window); size > cap(r.out) {
@@ -128,17 +137,15 @@ func (r *reader) refill() {
 	r.out = r.out[:cap(r.out)]
 	r.read = copy(r.out, history)
 	r.out = r.out[:r.decode(r.out, r.read)]
-	if r.sum != nil {
-		r.sum.Write(r.out[r.read:])
-	}
+	r.sum = r.wrapper.update(r.sum, r.out[r.read:])
 	if r.state != finished {
 		return
 	}
-	if r.sum != nil {
+	if r.wrapper != Bare {
 		r.readTrailer(r.wrapper, r.sum)
 	}
 	if r.want(8); r.wrapper == Gzip && r.count >= 8 && byte(r.bits) == 0x1f { // gzip files can be joined end to end
-		r.sum, r.state = nil, beforeBlock
+		r.started, r.state = false, beforeBlock
 	} else {
 		r.fail(io.EOF)
 	}
