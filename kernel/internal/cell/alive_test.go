@@ -2,6 +2,7 @@ package cell
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -40,6 +41,7 @@ func TestWhatWouldKillAProgramOnlyFailsTheCell(t *testing.T) {
 		{`defer func() { recover(); fmt.Print("deferred") }(); os.Exit(3)`, "exit", "os.Exit(3)"},
 		{`go os.Exit(1); select {}`, "exit", "os.Exit(1)"},
 		{`log.Default().Fatalf("no %s", "data")`, "exit", "no data"},
+		{`m := map[int]int{}; for range 8 { go func() { for { m[0]++; delete(m, 0) } }() }; select {}`, "fatal error", "concurrent map"},
 		{`mutex.Unlock()`, "fatal error", "unlock of unlocked mutex"},
 		{`_ = make([]float64, 1<<44)`, "fatal error", "out of memory"},
 		{`_ = make(chan float64, 1<<44)`, "fatal error", "out of memory"},
@@ -93,6 +95,16 @@ func TestAnInterruptReleasesLocksAndSparesOtherCells(t *testing.T) {
 	if got := n.mustRun("mutex.Lock()\necho <- 5\n<-echo"); got.Value != 5 {
 		t.Errorf("got %v", got.Value)
 	}
+}
+
+func TestAWaitThatWasInterruptedCanBeMendedAndRunAgain(t *testing.T) {
+	n := newNotebook(t)
+	n.mustRun(concurrency)
+	const wait = "var group sync.WaitGroup\ngroup.Add(1)\ngo func() { time.Sleep(5 * time.Millisecond); %s }()\ngroup.Wait()"
+	if _, err := n.runFor(100*time.Millisecond, fmt.Sprintf(wait, "")); err == nil {
+		t.Fatal("the cell ended by itself")
+	}
+	n.mustRun(fmt.Sprintf(wait, "group.Done()"))
 }
 
 func TestACellThatWasGivenUpOnDoesNotResume(t *testing.T) {

@@ -94,7 +94,7 @@ func (s *Session) Run(ctx context.Context, input Input) (Output, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.state.Conclude(checked, defined)
-	s.compiler.ReleaseReplaced()
+	s.compiler.Conclude(defined)
 	switch {
 	case err != nil || len(shown) == 0:
 		return Output{}, err

@@ -162,6 +162,16 @@ func IsTopLevel(obj types.Object) bool {
 	return obj != nil && obj.Pkg() != nil && obj.Parent() == obj.Pkg().Scope()
 }
 
+// wants reports whether d would refer to a top-level variable of the name, if there were one.
+func (d *declaration) wants(name string, info *types.Info) (wanted bool) {
+	eachName(d.node, func(id *ast.Ident) {
+		if _, builtin := info.Uses[id].(*types.Builtin); builtin && id.Name == name {
+			wanted = !isOnlyCalled(name, d.node)
+		}
+	})
+	return wanted || freeNames(d.node, info)[name]
+}
+
 // isOnlyCalled reports whether every mention of name in node is a call.
 func isOnlyCalled(name string, node ast.Node) bool {
 	others := 0

@@ -2,6 +2,7 @@ package check
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 	"slices"
 	"strings"
@@ -15,12 +16,11 @@ var errorType = types.Universe.Lookup("error").Type()
 // variables that it assigns and that the cell does not read before it assigns
 // them again or ends. The cell stops at such a statement if one is not nil.
 //
-// A var declaration counts only if it takes several results from a call, so
-// that var ErrEmpty = errors.New("empty") stops nothing.
+// Making an error for later use, as in var ErrEmpty = errors.New("empty"), stops nothing.
 func UnreadErrors(statements []ast.Stmt, info *types.Info) map[ast.Stmt][]*ast.Ident {
 	unread := map[ast.Stmt][]*ast.Ident{}
 	for i, stmt := range statements {
-		for _, id := range assignedBy(stmt) {
+		for _, id := range assignedBy(stmt, info) {
 			v, ok := info.ObjectOf(id).(*types.Var)
 			if !ok || id.Name == "_" || !types.Identical(v.Type(), errorType) {
 				continue
@@ -33,23 +33,40 @@ func UnreadErrors(statements []ast.Stmt, info *types.Info) map[ast.Stmt][]*ast.I
 	return unread
 }
 
-func assignedBy(stmt ast.Stmt) []*ast.Ident {
+func assignedBy(stmt ast.Stmt, info *types.Info) []*ast.Ident {
 	var list []*ast.Ident
+	add := func(target ast.Expr, values []ast.Expr, i int, declared bool) {
+		id, named := ast.Unparen(target).(*ast.Ident)
+		if named && len(values) > 0 && !isSentinel(id.Name, values[min(i, len(values)-1)], declared, info) {
+			list = append(list, id)
+		}
+	}
 	switch stmt := stmt.(type) {
 	case *ast.AssignStmt:
-		for _, target := range stmt.Lhs {
-			if id, ok := ast.Unparen(target).(*ast.Ident); ok {
-				list = append(list, id)
-			}
+		for i, target := range stmt.Lhs {
+			add(target, stmt.Rhs, i, false)
 		}
 	case *ast.DeclStmt:
 		for _, spec := range stmt.Decl.(*ast.GenDecl).Specs {
-			if values, ok := spec.(*ast.ValueSpec); ok && len(values.Values) == 1 && len(values.Names) > 1 {
-				list = append(list, values.Names...)
+			if values, ok := spec.(*ast.ValueSpec); ok {
+				for i, name := range values.Names {
+					add(name, values.Values, i, true)
+				}
 			}
 		}
 	}
 	return list
+}
+
+// isSentinel asks for two of three signs: a var declaration, a name like ErrEmpty, and a value that is built on the spot.
+func isSentinel(name string, value ast.Expr, declared bool, info *types.Info) bool {
+	if _, several := info.TypeOf(value).(*types.Tuple); several {
+		return false
+	}
+	named := len(name) > 3 && strings.EqualFold(name[:3], "err") && token.IsExported(name[3:])
+	call, isCall := ast.Unparen(value).(*ast.CallExpr)
+	built := !isCall || info.Types[call.Fun].IsType() || makesError(typeutil.Callee(info, call))
+	return declared && (named || built) || named && built
 }
 
 type access int

@@ -175,6 +175,12 @@ func (p *pass) oldVariable(name string) *types.Var {
 	return nil
 }
 
+// takesOver reports whether a variable that the cell defines can be the old one of its name, which all earlier code then sees.
+func (p *pass) takesOver(v *types.Var) bool {
+	old := p.oldVariable(v.Name())
+	return old != nil && !p.addressed[v.Name()] && p.exposed[v.Name()] == nil && p.Keys.Identity(old.Type()) == p.Keys.Identity(v.Type())
+}
+
 // defined returns the variables that the cell's statements define.
 func (p *pass) defined() []*types.Var {
 	var list []*types.Var

@@ -220,10 +220,7 @@ func (p *plan) dropUnfit(result *pass) (revised bool) {
 func (p *plan) expose(result *pass) (revised bool) {
 	for _, v := range result.defined() {
 		name, known := v.Name(), p.exposed[v.Name()]
-		if old := result.oldVariable(name); known == nil && old != nil {
-			known = old.Type()
-		}
-		if known != nil && p.Keys.Identity(known) == p.Keys.Identity(v.Type()) || !p.needsExposing(name, result) {
+		if known != nil && p.Keys.Identity(known) == p.Keys.Identity(v.Type()) || result.takesOver(v) || !p.needsExposing(name, result) {
 			continue
 		}
 		p.exposed[name], p.changed[name], revised = v.Type(), true, true
@@ -238,7 +235,7 @@ func (p *plan) needsExposing(name string, result *pass) bool {
 	if slices.ContainsFunc(p.own, func(d *declaration) bool { return slices.Contains(d.names, name) }) {
 		return false
 	}
-	if slices.ContainsFunc(p.own, func(d *declaration) bool { return d.uses[name] && freeNames(d.node, result.info)[name] }) {
+	if slices.ContainsFunc(p.own, func(d *declaration) bool { return d.uses[name] && d.wants(name, result.info) }) {
 		return p.imports.byName[name] == ""
 	}
 	if p.objects[name] != nil && freeNames(p.body, result.info)[name] { // as in sum := sum(values)

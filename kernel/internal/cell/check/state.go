@@ -32,6 +32,7 @@ type State struct {
 	objects   map[string]types.Object // what decls declare
 	variables map[string]*types.Var
 	stale     names // their users were checked against a variable that never came to be
+	addressed names // the variables to which there may be pointers
 	loader    loader
 }
 
@@ -44,6 +45,7 @@ func NewState() *State {
 		imports:   implicitImports,
 		objects:   map[string]types.Object{},
 		variables: map[string]*types.Var{},
+		addressed: names{},
 	}
 	s.loader = newLoader(s)
 	s.Keys = gotypes.NewKeys(s.IsSource)
@@ -82,8 +84,11 @@ type Cell struct {
 	Main     *types.Func    // to be called after the body
 	// Globals are the variables that outlive the cell, although to the checker they are local.
 	Globals map[*types.Var]bool
-	Unread  map[ast.Stmt][]*ast.Ident // see [UnreadErrors]
-	Last    LastExpression
+	// Fresh are the variables that take new memory. The others that it defines take over that of their name.
+	Fresh    map[*types.Var]bool
+	Replaced []string                  // the names whose earlier meaning ends
+	Unread   map[ast.Stmt][]*ast.Ident // see [UnreadErrors]
+	Last     LastExpression
 
 	pass *pass
 }
@@ -128,6 +133,10 @@ func (s *State) Conclude(c *Cell, defined []*types.Var) {
 		}
 	}
 }
+
+// NoteAddressed records that code takes the address of a top-level variable. When
+// that is defined again it takes new memory, so that pointers keep their values.
+func (s *State) NoteAddressed(name string) { s.addressed[name] = true }
 
 // Variables returns the live variables, sorted by name.
 func (s *State) Variables() []*types.Var {

@@ -108,7 +108,7 @@ func hint(message string) string {
 func (p *pass) cell() (*Cell, error) {
 	c := &Cell{
 		Package: Package{Types: p.pkg, Info: p.info, Imports: p.localUses},
-		Source:  p.source, Body: p.body, Globals: map[*types.Var]bool{}, pass: p,
+		Source:  p.source, Body: p.body, Replaced: keys(p.gone), pass: p,
 	}
 	if problems := p.ownProblems(); len(problems) > 0 {
 		return nil, p.refusal(problems)
@@ -127,15 +127,26 @@ func (p *pass) cell() (*Cell, error) {
 			c.NewTypes = append(c.NewTypes, obj.Type().(*types.Named))
 		}
 	}
+	p.sortVariables(c)
+	c.Unread = UnreadErrors(p.body.List, p.info)
+	c.Last = lastExpression(p.body.List, p.info, p.source)
+	return c, nil
+}
+
+func (p *pass) sortVariables(c *Cell) {
+	c.Globals, c.Fresh = map[*types.Var]bool{}, map[*types.Var]bool{}
 	for name := range p.old {
 		c.Globals[p.oldVariable(name)] = true
 	}
 	for _, v := range p.defined() {
-		c.Globals[v] = true
+		c.Globals[v], c.Fresh[v] = true, !p.takesOver(v)
 	}
-	c.Unread = UnreadErrors(p.body.List, p.info)
-	c.Last = lastExpression(p.body.List, p.info, p.source)
-	return c, nil
+	for name := range p.exposed {
+		c.Fresh[p.pkg.Scope().Lookup(name).(*types.Var)] = true
+	}
+	for _, v := range c.Variables {
+		c.Fresh[v] = true
+	}
 }
 
 func (p *Package) add(decl ast.Decl) {

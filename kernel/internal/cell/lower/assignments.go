@@ -33,9 +33,9 @@ func (f *function) incDecStatement(stmt *ast.IncDecStmt) {
 func (f *function) update(target ast.Expr, op token.Token, operand func(types.Type) subset.Value) {
 	if m, key, isEntry := f.mapEntry(target); isEntry {
 		by := operand(elemOf(m.typ))
-		elem := f.b.Lookup(m.Value, key)
+		elem := f.lookUp(m.Value, key, subset.Value{})
 		f.b.Update(op, elem, by)
-		f.b.Store(m.Value, key, elem)
+		f.storeInMap(m.Value, key, elem)
 		return
 	}
 	place := f.expr(target)
@@ -68,7 +68,7 @@ func (f *function) assignOne(target ast.Expr, v value) {
 		}
 	}
 	if m, key, isEntry := f.mapEntry(target); isEntry {
-		f.b.Store(m.Value, key, f.assignable(v, elemOf(m.typ)).Value)
+		f.storeInMap(m.Value, key, f.assignable(v, elemOf(m.typ)).Value)
 		return
 	}
 	f.store(f.expr(target), v)

@@ -83,12 +83,17 @@ func (f *function) prepareBuiltin(name string, call *ast.CallExpr) invocation {
 	case "print", "println":
 		body = func(args []reflect.Value) { printValues(args, name == "println") }
 	case "clear":
-		body = func(args []reflect.Value) { args[0].Clear() }
+		body = func(args []reflect.Value) {
+			if args[0].Kind() == reflect.Map {
+				defer vm.UseMap(args[0], true)()
+			}
+			args[0].Clear()
+		}
 	case "close":
 		body = func(args []reflect.Value) { args[0].Close() }
 	case "delete":
 		values[1].Value = f.mapKey(values[0], values[1])
-		body = func(args []reflect.Value) { args[0].SetMapIndex(args[1], reflect.Value{}) }
+		body = func(args []reflect.Value) { setInMap(args) }
 	}
 	run := func(args []reflect.Value) []reflect.Value {
 		body(args)

@@ -35,6 +35,7 @@ type Compiler struct {
 	refused      error
 	at           token.Pos // what is being lowered
 	instantiated int
+	generation   int // how many queued jobs led to this one
 }
 
 // NewCompiler returns a compiler for the cells that state checks. Overrides replace compiled symbols, by path and name.
@@ -53,9 +54,9 @@ func NewCompiler(state *check.State, machine *vm.Machine, overrides map[string]m
 
 // later queues work, so that functions and types can refer to each other before they are complete.
 func (c *Compiler) later(job func()) {
-	at := c.at
+	at, generation := c.at, c.generation
 	c.pending = append(c.pending, func() {
-		c.at = at
+		c.at, c.generation = at, generation+1
 		job()
 	})
 }

@@ -147,8 +147,8 @@ func (c *Compiler) instantiate(origin *types.Func, args []types.Type) lowered {
 	if known, ok := c.instances[key]; ok {
 		return known
 	}
-	const mostInstances, longestKey = 20_000, 20_000
-	if c.instantiated++; c.instantiated > mostInstances || len(key.args) > longestKey {
+	const mostInstances, mostGenerations, longestKey = 20_000, 100, 20_000
+	if c.instantiated++; c.instantiated > mostInstances || c.generation > mostGenerations || len(key.args) > longestKey {
 		c.refuse("instantiation cycle: %s is needed with ever larger type arguments", origin.Name())
 	}
 	declared, generic := c.declarations[origin], origin.Signature()

@@ -2,7 +2,6 @@ package lower
 
 import (
 	"go/types"
-	"maps"
 	"reflect"
 	"unsafe"
 
@@ -11,18 +10,50 @@ import (
 	"gohsi/kernel/internal/cell/vm"
 )
 
-// A top-level variable is memory that the compiler owns and that code reaches
-// by a constant pointer. A cell's variable keeps its memory for as long as its
-// name and the shape of its type stay the same, so functions see it run again.
+// A top-level variable is memory that the compiler owns, and that code reaches
+// by a constant pointer. The checker says when a definition takes new memory.
 
 type globals struct {
-	ofCells    map[string]map[string]unsafe.Pointer // by name and shape
-	ofPackages map[*types.Var]unsafe.Pointer
-	touched    map[string]bool
+	ofCells    map[string]memory // by name
+	ofPackages map[*types.Var]memory
+	cell       *check.Cell
+	fresh      map[string]memory // for the cell's variables, until it has defined them
+}
+
+type memory struct {
+	pointer reflect.Value
+	shape   string
 }
 
 func newGlobals() globals {
-	return globals{map[string]map[string]unsafe.Pointer{}, map[*types.Var]unsafe.Pointer{}, map[string]bool{}}
+	return globals{ofCells: map[string]memory{}, ofPackages: map[*types.Var]memory{}}
+}
+
+func (g *globals) begin(cell *check.Cell) { g.cell, g.fresh = cell, map[string]memory{} }
+
+// seed lets a function that runs ahead of a variable's new definition see its old value.
+func (g *globals) seed() {
+	for name, next := range g.fresh {
+		if old := g.ofCells[name]; old.shape == next.shape {
+			next.pointer.Elem().Set(reflect.NewAt(next.pointer.Type().Elem(), old.pointer.UnsafePointer()).Elem())
+		}
+	}
+}
+
+// Conclude makes the variables that the cell defined the live ones. It follows [check.State.Conclude].
+func (c *Compiler) Conclude(defined []*types.Var) {
+	g := &c.globals
+	for _, v := range defined {
+		if g.cell.Fresh[v] {
+			g.ofCells[v.Name()] = g.fresh[v.Name()]
+		}
+	}
+	for _, name := range g.cell.Replaced {
+		if c.state.Variable(name) == nil {
+			delete(g.ofCells, name)
+		}
+	}
+	g.cell, g.fresh = nil, nil
 }
 
 func (f *function) isGlobal(v *types.Var) bool {
@@ -34,23 +65,32 @@ func (f *function) global(v *types.Var) subset.Value {
 		address := f.compiledSymbol(v).Addr().UnsafePointer()
 		return f.b.Deref(f.b.Const(reflect.NewAt(f.erased(v.Type()), address)))
 	}
+	if f.usage.addressed[v] && v.Pkg().Path() == check.MainPath {
+		f.state.NoteAddressed(v.Name())
+	}
 	return f.b.Deref(f.b.Const(reflect.NewAt(f.erased(v.Type()), f.storage(v))))
 }
 
 func (c *Compiler) storage(v *types.Var) unsafe.Pointer {
-	if v.Pkg().Path() != check.MainPath {
-		return storageIn(c, c.globals.ofPackages, v, v.Type())
+	g, shape := &c.globals, c.state.Keys.Shape(v.Type())
+	var found memory
+	switch {
+	case v.Pkg().Path() != check.MainPath:
+		found = memoryIn(c, g.ofPackages, v, v.Type())
+	case g.cell.Fresh[v]:
+		found = memoryIn(c, g.fresh, v.Name(), v.Type())
+	default:
+		found = g.ofCells[v.Name()]
 	}
-	if c.globals.ofCells[v.Name()] == nil {
-		c.globals.ofCells[v.Name()] = map[string]unsafe.Pointer{}
+	if found.shape != shape { // only a generic method of a type that has been replaced is lowered so late
+		c.refuse("the variable %s has changed since this was written; run its cell again", v.Name())
 	}
-	c.globals.touched[v.Name()] = true
-	return storageIn(c, c.globals.ofCells[v.Name()], c.state.Keys.Shape(v.Type()), v.Type())
+	return found.pointer.UnsafePointer()
 }
 
-func storageIn[K comparable](c *Compiler, table map[K]unsafe.Pointer, key K, t types.Type) unsafe.Pointer {
-	if table[key] == nil {
-		table[key] = reflect.New(c.storable(t)).UnsafePointer()
+func memoryIn[K comparable](c *Compiler, table map[K]memory, key K, t types.Type) memory {
+	if !table[key].pointer.IsValid() {
+		table[key] = memory{reflect.New(c.storable(t)), c.state.Keys.Shape(t)}
 	}
 	return table[key]
 }
@@ -62,16 +102,4 @@ func (c *Compiler) storable(t types.Type) reflect.Type {
 		c.refuse("%v", err)
 	}
 	return erased
-}
-
-// ReleaseReplaced lets go of the variables that now have another type, or never came to be.
-func (c *Compiler) ReleaseReplaced() {
-	for name := range c.globals.touched {
-		live := ""
-		if v := c.state.Variable(name); v != nil {
-			live = c.state.Keys.Shape(v.Type())
-		}
-		maps.DeleteFunc(c.globals.ofCells[name], func(shape string, _ unsafe.Pointer) bool { return shape != live })
-	}
-	clear(c.globals.touched)
 }

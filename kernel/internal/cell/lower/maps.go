@@ -1,12 +1,14 @@
 package lower
 
 import (
+	"cmp"
 	"go/ast"
 	"go/types"
 	"reflect"
 	"unsafe"
 
 	"gohsi/kernel/internal/cell/subset"
+	"gohsi/kernel/internal/cell/vm"
 )
 
 func (f *function) mapKey(m, key value) subset.Value {
@@ -16,10 +18,49 @@ func (f *function) mapKey(m, key value) subset.Value {
 func (f *function) mapIndex(m value, expr *ast.IndexExpr) []value {
 	key := f.mapKey(m, f.expr(expr.Index))
 	if !f.wantsOK(expr) {
-		return []value{{f.b.Lookup(m.Value, key), elemOf(m.typ)}}
+		return []value{{f.lookUp(m.Value, key, subset.Value{}), elemOf(m.typ)}}
 	}
-	elem, ok := f.b.LookupOK(m.Value, key)
-	return []value{{elem, elemOf(m.typ)}, {ok, boolType}}
+	ok := f.b.Temp(subset.Bool)
+	return []value{{f.lookUp(m.Value, key, ok), elemOf(m.typ)}, {ok, boolType}}
+}
+
+// alone writes an operation on a map twice: as the interpreter does it, and, for
+// when other goroutines are running, as a helper that [vm.UseMap] watches over.
+func (f *function) alone(direct, watched func()) {
+	done := f.b.NewLabel()
+	f.b.If(subset.True(f.b.Deref(f.b.Literal(vm.Concurrent))), f.b.Cold(func() {
+		watched()
+		f.b.Goto(done)
+	}))
+	direct()
+	f.b.Bind(done)
+}
+
+// lookUp returns m[key], and sets ok if that is given.
+func (f *function) lookUp(m, key, ok subset.Value) subset.Value {
+	elem, missing := f.b.Temp(m.Type.Elem()), reflect.Zero(m.Type.Elem())
+	f.alone(func() { f.b.Lookup(elem, ok, m, key) }, func() {
+		results := f.callHelper([]reflect.Type{elem.Type, subset.Bool}, func(args []reflect.Value) []reflect.Value {
+			defer vm.UseMap(args[0], false)()
+			found := args[0].MapIndex(args[1])
+			return []reflect.Value{cmp.Or(found, missing), reflect.ValueOf(found.IsValid())}
+		}, m, key)
+		if f.b.Assign(elem, results[0]); ok.IsValid() {
+			f.b.Assign(ok, results[1])
+		}
+	})
+	return elem
+}
+
+func (f *function) storeInMap(m, key, elem subset.Value) {
+	f.alone(func() { f.b.Store(m, key, elem) }, func() { f.callHelper(nil, setInMap, m, key, elem) })
+}
+
+// setInMap deletes the key if no element follows it.
+func setInMap(args []reflect.Value) []reflect.Value {
+	defer vm.UseMap(args[0], true)()
+	args[0].SetMapIndex(args[1], append(args, reflect.Value{})[2])
+	return nil
 }
 
 // mapEntry returns the map and the key if target is an element of a map, which has no place of its own.
@@ -56,16 +97,18 @@ func (f *function) rangeOverMap(loop *rangeLoop, m value) {
 	begin := func(args []reflect.Value) []reflect.Value {
 		return []reflect.Value{reflect.ValueOf(unsafe.Pointer(args[0].MapRange()))}
 	}
+	m = f.copied(m)
 	iterator := f.callHelper([]reflect.Type{subset.Pointer}, begin, m.Value)[0]
 	end := []reflect.Value{reflect.Zero(m.Type.Key()), reflect.Zero(m.Type.Elem()), reflect.ValueOf(false)}
 	next := func(args []reflect.Value) []reflect.Value {
+		defer vm.UseMap(args[1], false)()
 		if entries := (*reflect.MapIter)(args[0].UnsafePointer()); entries.Next() {
 			return []reflect.Value{entries.Key(), entries.Value(), reflect.ValueOf(true)}
 		}
 		return end
 	}
 	f.repeat(loop, func() []value {
-		entry := f.callHelper([]reflect.Type{m.Type.Key(), m.Type.Elem(), subset.Bool}, next, iterator)
+		entry := f.callHelper([]reflect.Type{m.Type.Key(), m.Type.Elem(), subset.Bool}, next, iterator, m.Value)
 		f.b.If(subset.True(entry[2]).Not(), loop.end)
 		return []value{{entry[0], m.typ.Underlying().(*types.Map).Key()}, {entry[1], elemOf(m.typ)}}
 	})

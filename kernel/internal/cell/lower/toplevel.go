@@ -44,6 +44,7 @@ func (p *Program) Commit() {
 		commit()
 	}
 	c.upgradeVariables()
+	c.globals.seed()
 }
 
 type topLevel struct {
@@ -56,8 +57,9 @@ func (c *Compiler) Lower(cell *check.Cell) (*Program, error) {
 	if err := rtype.Verify(); err != nil {
 		return nil, &check.Error{Message: err.Error()}
 	}
-	c.reals, c.commits, c.refused, c.instantiated = map[types.Type]reflect.Type{}, nil, nil, 0
-	c.at = cell.Source.File.Pos(0)
+	c.reals, c.commits, c.refused = map[types.Type]reflect.Type{}, nil, nil
+	c.at, c.instantiated, c.generation = cell.Source.File.Pos(0), 0, 0
+	c.globals.begin(cell)
 	top := &topLevel{cell, &Program{compiler: c}}
 	c.attempt(func() {
 		c.forgeSuccessors(cell)

@@ -203,18 +203,14 @@ func (b *Builder) Append(s, x Value) Value {
 	return b.compute(s.Type, "append(%s, %s)", b.unfolded(s), x)
 }
 
-// Lookup returns m[key].
-func (b *Builder) Lookup(m, key Value) Value {
-	result := b.Temp(m.Type.Elem())
-	b.emit("%s = %s", result, b.entry(m, key))
-	return result
-}
-
-// LookupOK returns m[key] and whether it is there.
-func (b *Builder) LookupOK(m, key Value) (result, ok Value) {
-	result, ok = b.Stored(b.Zero(m.Type.Elem())), b.Temp(Bool) // yaegi leaves the result alone if the key is missing
-	b.emit("%s, %s = %s", result, ok, b.entry(m, key))
-	return result, ok
+// Lookup does elem = m[key], or elem, ok = m[key] if ok is valid.
+func (b *Builder) Lookup(elem, ok, m, key Value) {
+	if !ok.IsValid() {
+		b.Assign(elem, b.entry(m, key))
+		return
+	}
+	b.Assign(elem, b.Zero(elem.Type)) // yaegi leaves it alone if the key is missing
+	b.emit("%s, %s = %s", elem, ok, b.entry(m, key))
 }
 
 // Store does m[key] = x.

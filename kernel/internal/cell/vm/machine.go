@@ -114,18 +114,18 @@ func (r *run) fail(failure *Failure) {
 	}
 	r.stoppedAt.Store(new(time.Now()))
 	r.failure.Store(failure)
-	raise(&r.stopFlag)
+	setFlag(&r.stopFlag, true)
 	close(r.stopped)
 	if r.ended && failure.Kind != Interrupted {
 		r.machine.report(failure)
 	}
 }
 
-// raise sets a flag that other goroutines poll. Seeing it late is harmless.
+// setFlag sets a flag that other goroutines poll. Seeing it late is harmless.
 //
 //go:norace
 //go:noinline
-func raise(flag *bool) { *flag = true }
+func setFlag(flag *bool, to bool) { *flag = to }
 
 func (r *run) mayCleanUp() bool { return time.Since(*r.stoppedAt.Load()) < cleanUpTime }
 
@@ -148,6 +148,7 @@ func (r *run) spawn(call, done func()) {
 func (m *Machine) count(r *run, change int) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
+	sharing.count(change)
 	if m.busy[r] += change; m.busy[r] == 0 {
 		delete(m.busy, r)
 	}
@@ -170,6 +171,8 @@ func (m *Machine) adopt(callback func(*thread)) {
 		r = m.newRun()
 		r.ended = true
 	}
+	sharing.count(+1)
+	defer sharing.count(-1)
 	t := &thread{run: r}
 	if !t.live(func() { callback(t) }) {
 		runtime.Goexit()
