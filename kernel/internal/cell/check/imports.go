@@ -5,6 +5,7 @@ import (
 	"errors"
 	"go/ast"
 	"go/token"
+	"go/types"
 	"maps"
 	"slices"
 	"strconv"
@@ -45,18 +46,58 @@ func (i imports) without(name string) imports {
 // declaration imports only the wanted names, since unpacking a package takes time.
 func (i imports) declaration(wanted names) *ast.GenDecl {
 	decl := &ast.GenDecl{Tok: token.IMPORT}
-	add := func(name, path string) {
-		decl.Specs = append(decl.Specs, &ast.ImportSpec{Name: ast.NewIdent(name), Path: &ast.BasicLit{Kind: token.STRING, Value: strconv.Quote(path)}})
-	}
 	for name, path := range i.byName {
 		if wanted[name] {
-			add(name, path)
+			quoted := &ast.BasicLit{Kind: token.STRING, Value: strconv.Quote(path)}
+			decl.Specs = append(decl.Specs, &ast.ImportSpec{Name: ast.NewIdent(name), Path: quoted})
 		}
 	}
-	for _, path := range i.dotted {
-		add(".", path)
-	}
 	return decl
+}
+
+// dotImported returns what a name means if the notebook gives it no meaning of its own, or nil.
+func (p *plan) dotImported(name string) types.Object {
+	for _, path := range slices.Backward(p.imports.dotted) {
+		if pkg, err := p.loader.byPath(path); err == nil && token.IsExported(name) && pkg.Scope().Lookup(name) != nil {
+			return pkg.Scope().Lookup(name)
+		}
+	}
+	return nil
+}
+
+// yieldImportsToVariables ends an import whose name the statements give to a variable, and that the cell does not use.
+func (p *plan) yieldImportsToVariables(decls []ast.Decl) {
+	for _, stmt := range p.body.List {
+		for _, name := range namesDefinedBy(stmt) {
+			selects := func(root ast.Decl) bool { return selectsFrom(name, root) }
+			if p.imports.byName[name] != "" && !selectsFrom(name, p.body) && !slices.ContainsFunc(decls, selects) {
+				p.imports = p.imports.without(name)
+			}
+		}
+	}
+}
+
+func namesDefinedBy(stmt ast.Stmt) (list []string) {
+	if decl, ok := stmt.(*ast.DeclStmt); ok {
+		return valueNames(decl.Decl.(*ast.GenDecl))
+	}
+	if definition, ok := stmt.(*ast.AssignStmt); ok && definition.Tok == token.DEFINE {
+		for _, target := range definition.Lhs {
+			list = append(list, baseName(target))
+		}
+	}
+	return list
+}
+
+func selectsFrom(name string, root ast.Node) bool {
+	for n := range ast.Preorder(root) {
+		if selector, ok := n.(*ast.SelectorExpr); ok {
+			if id, ok := selector.X.(*ast.Ident); ok && id.Name == name {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // addImports adds the cell's own imports, and returns the error of the first that fails.

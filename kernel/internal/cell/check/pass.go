@@ -53,7 +53,11 @@ func (p *plan) run() *pass {
 		}
 	}
 	for name := range wanted {
-		if obj := p.objects[name]; obj != nil && !declared[name] && !p.gone[name] {
+		obj := p.objects[name]
+		if obj == nil || p.gone[name] {
+			obj = p.dotImported(name)
+		}
+		if obj != nil && !declared[name] && !p.keepsVariable(name) && p.exposed[name] == nil {
 			scope.Insert(obj)
 		}
 	}

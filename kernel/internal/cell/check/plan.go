@@ -59,6 +59,7 @@ func (s *State) newPlan(source *Source, syntax *split.Cell) (*plan, error) {
 	if isProgram(syntax) {
 		decls, p.body = liftVariables(syntax)
 	}
+	p.yieldImportsToVariables(decls)
 	for _, node := range decls {
 		p.own = append(p.own, declarationsOf(node)...)
 	}

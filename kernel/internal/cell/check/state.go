@@ -134,6 +134,12 @@ func (s *State) Conclude(c *Cell, defined []*types.Var) {
 	}
 }
 
+// IsSuperseded reports whether t is a type of a cell whose name has since been given to something else.
+func (s *State) IsSuperseded(t types.Type) bool {
+	named, ok := t.(*types.Named)
+	return ok && named.Obj().Parent() == s.pkg.Scope() && s.objects[named.Obj().Name()] != named.Obj()
+}
+
 // NoteAddressed records that code takes the address of a top-level variable. When
 // that is defined again it takes new memory, so that pointers keep their values.
 func (s *State) NoteAddressed(name string) { s.addressed[name] = true }

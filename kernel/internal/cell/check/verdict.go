@@ -21,7 +21,7 @@ import (
 
 // harmless matches what is an error in a program but not in a notebook.
 var harmless = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(declared and not used: |\S+ declared and not used|label \S+ declared and not used|".*" imported .*and not used$|\S+ already declared through (dot-)?import)`)
+	return regexp.MustCompile(`^(declared and not used: |\S+ declared and not used|label \S+ declared and not used|".*" imported .*and not used$|\S+ already declared through import)`)
 })
 
 // typeCheck returns the errors that matter.

@@ -23,13 +23,12 @@ type Compiler struct {
 
 	declarations map[*types.Func]*check.Function
 	instances    map[instanceKey]lowered
-	links        map[string]*vm.Link
+	links        map[string]*link
 	globals      globals
 	forged       forgedTypes
 
 	// These last for one cell.
 	reals        map[types.Type]reflect.Type
-	redeclared   map[*types.TypeName]bool
 	pending      []func()
 	commits      []func()
 	refused      error
@@ -46,7 +45,7 @@ func NewCompiler(state *check.State, machine *vm.Machine, overrides map[string]m
 		symbols:      symbols{overrides: overrides, byPath: map[string]map[string]reflect.Value{}},
 		declarations: map[*types.Func]*check.Function{},
 		instances:    map[instanceKey]lowered{},
-		links:        map[string]*vm.Link{},
+		links:        map[string]*link{},
 		globals:      newGlobals(),
 		forged:       newForgedTypes(),
 	}

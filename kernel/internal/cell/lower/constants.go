@@ -3,6 +3,7 @@ package lower
 import (
 	"go/constant"
 	"go/types"
+	"math"
 	"reflect"
 )
 
@@ -13,13 +14,18 @@ func (f *function) constant(exact constant.Value, t types.Type) value {
 	v := reflect.New(f.erased(t)).Elem()
 	switch {
 	case v.CanInt():
-		n, _ := constant.Int64Val(constant.ToInt(exact))
+		n, fits := constant.Int64Val(constant.ToInt(exact))
+		if !fits || v.OverflowInt(n) { // the checker lets it pass as the cell's last expression
+			f.refuse("the constant %v overflows %v", exact, t)
+		}
 		v.SetInt(n)
 	case v.CanUint():
 		n, _ := constant.Uint64Val(constant.ToInt(exact))
 		v.SetUint(n)
 	case v.CanFloat():
-		v.SetFloat(rounded(exact, v.Type().Bits()))
+		if v.SetFloat(rounded(exact, v.Type().Bits())); math.IsInf(v.Float(), 0) {
+			f.refuse("the constant %v overflows %v", exact, t)
+		}
 	case v.CanComplex():
 		bits := v.Type().Bits() / 2
 		v.SetComplex(complex(rounded(constant.Real(exact), bits), rounded(constant.Imag(exact), bits)))

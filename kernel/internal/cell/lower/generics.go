@@ -122,7 +122,7 @@ func (f *function) functionValue(fn *types.Func, id *ast.Ident, called bool) val
 		fn = standIn
 	}
 	lowered := f.instantiate(fn, args)
-	if called {
+	if called || lowered.function == nil {
 		return value{f.b.Const(lowered.link.Value(f.erased(signature))), signature}
 	}
 	return value{f.b.Const(rtype.View(lowered.function.Value(), f.erased(signature))), signature}
@@ -138,8 +138,8 @@ func (c *Compiler) declaredMethod(receiver types.Type, method *types.Func) refle
 
 // A lowered is one instantiation of a declared function.
 type lowered struct {
-	function *vm.Function
-	link     *vm.Link
+	function *vm.Function // nil once another has taken its place
+	link     *link
 }
 
 func (c *Compiler) instantiate(origin *types.Func, args []types.Type) lowered {
@@ -160,21 +160,37 @@ func (c *Compiler) instantiate(origin *types.Func, args []types.Type) lowered {
 	signature := in.substitute(flat)
 	fn := c.machine.NewFunction(displayName(origin), c.erased(signature))
 	linkName := origin.Pkg().Path() + " " + fn.Name + keyOfAll(append(args, signature), c.state.Keys.Shape)
-	c.instances[key] = lowered{fn, c.linkTo(fn, linkName)}
+	c.instances[key] = lowered{fn, c.linkTo(fn, key, linkName)}
 	c.later(func() { c.lowerDeclared(fn, declared, in) })
+	if len(args) == 0 {
+		delete(c.declarations, origin)
+	}
 	return c.instances[key]
 }
 
+// A link is the way to the latest function of a name and a signature.
+type link struct {
+	vm.Link
+	latest instanceKey
+}
+
 // linkTo makes fn the latest function of its name when the cell is committed.
-func (c *Compiler) linkTo(fn *vm.Function, name string) *vm.Link {
-	link := c.links[name]
-	if link == nil {
-		link = &vm.Link{}
-		link.Set(fn)
-		c.links[name] = link
+// The one before is then let go, and with it the variables that only it refers to.
+func (c *Compiler) linkTo(fn *vm.Function, key instanceKey, name string) *link {
+	l := c.links[name]
+	if l == nil {
+		l = &link{latest: key}
+		l.Set(fn)
+		c.links[name] = l
 	}
-	c.commits = append(c.commits, func() { link.Set(fn) })
-	return link
+	c.commits = append(c.commits, func() {
+		if old := l.latest; old != key {
+			c.instances[old] = lowered{link: l}
+		}
+		l.Set(fn)
+		l.latest = key
+	})
+	return l
 }
 
 func keyOfAll(list []types.Type, key func(types.Type) string) string {

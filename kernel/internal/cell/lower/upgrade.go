@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"gohsi/kernel/internal/cell/check"
+	"gohsi/kernel/internal/cell/gotypes"
 	"gohsi/kernel/internal/cell/rtype"
 )
 
@@ -14,12 +15,12 @@ import (
 // on the new type. Values in interfaces carry their type with them, so those
 // that the variables lead to are rewritten.
 
-// noteShape records that real succeeds the last type of its shape, once the cell is committed.
+// noteShape records, once the cell is committed, that real succeeds the last type of its shape.
 func (c *Compiler) noteShape(t *types.Named, real reflect.Type) {
-	if !c.redeclared[t.Obj()] && c.forged.byShape[c.state.Keys.Shape(t)] != nil {
-		return
-	}
 	c.commits = append(c.commits, func() {
+		if gotypes.Mentions(t, c.state.IsSuperseded) {
+			return
+		}
 		shape := c.state.Keys.Shape(t)
 		if old := c.forged.byShape[shape]; old != nil && old != real {
 			c.forged.successors[old], c.forged.outdated = real, true
@@ -31,10 +32,6 @@ func (c *Compiler) noteShape(t *types.Named, real reflect.Type) {
 
 // forgeSuccessors makes the new forms of the types that a cell declares again, whether or not it uses them.
 func (c *Compiler) forgeSuccessors(cell *check.Cell) {
-	c.redeclared = map[*types.TypeName]bool{}
-	for _, named := range cell.NewTypes {
-		c.redeclared[named.Obj()] = true
-	}
 	for _, named := range cell.NewTypes {
 		if c.forged.byShape[c.state.Keys.Shape(named)] != nil {
 			c.real(named)

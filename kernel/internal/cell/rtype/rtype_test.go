@@ -93,12 +93,3 @@ func TestErasedMapsAndInterfacesAgreeWithCompiledOnes(t *testing.T) {
 		t.Errorf("found %v under %v", got, key)
 	}
 }
-
-func TestGoroutinesAreToldApart(t *testing.T) {
-	other := make(chan uintptr)
-	mine := Goroutine()
-	go func() { other <- Goroutine() }()
-	if <-other == mine || Goroutine() != mine {
-		t.Error("the number is not the goroutine's own")
-	}
-}

@@ -22,9 +22,6 @@ var (
 
 func firstTrampoline() unsafe.Pointer
 
-// Goroutine returns a number that no other running goroutine has.
-func Goroutine() uintptr
-
 // codeOf returns a code address that calls function.
 func codeOf(function reflect.Value) (offset, error) {
 	i := trampolinesUsed.Add(1) - 1

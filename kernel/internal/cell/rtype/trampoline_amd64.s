@@ -19,8 +19,3 @@ TEXT ·firstTrampoline(SB), NOSPLIT, $0-8
 	LEAQ trampolines<>(SB), AX
 	MOVQ AX, ret+0(FP)
 	RET
-
-// Its callers are Go functions, which keep the goroutine in R14.
-TEXT ·Goroutine(SB), NOSPLIT, $0-8
-	MOVQ R14, ret+0(FP)
-	RET

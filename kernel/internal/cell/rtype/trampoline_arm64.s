@@ -19,7 +19,3 @@ TEXT ·firstTrampoline(SB), NOSPLIT, $0-8
 	MOVD $trampolines<>(SB), R0
 	MOVD R0, ret+0(FP)
 	RET
-
-TEXT ·Goroutine(SB), NOSPLIT, $0-8
-	MOVD g, ret+0(FP)
-	RET

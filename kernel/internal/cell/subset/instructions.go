@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"gohsi/kernel/internal/cell/rtype"
 )
@@ -137,6 +138,9 @@ func primary(v Value) string {
 // Field returns field i of a struct.
 func (b *Builder) Field(x Value, i int) Value {
 	x = b.unfolded(x)
+	if field := x.Type.Field(i); x.pointer != nil && isLarge(field.Type) {
+		return b.offset(*x.pointer, field.Type, b.Literal(1), field.Offset)
+	}
 	base := primary(x)
 	if x.pointer != nil {
 		base = primary(*x.pointer)
@@ -151,7 +155,20 @@ func (b *Builder) Index(x, i Value) Value {
 	if x.Type.Kind() != reflect.String {
 		elem = x.Type.Elem()
 	}
+	if x.pointer != nil && x.Type.Kind() == reflect.Array && isLarge(x.Type) && (x.symbol == "" || isLarge(elem)) {
+		return b.offset(*x.pointer, elem, i, elem.Size())
+	}
 	return Value{Type: elem, text: primary(x) + "[" + i.text + "]", class: path, mayPanic: x.mayPanic || i.mayPanic}
+}
+
+// isLarge tells the types to keep out of paths. On every call, yaegi allocates a value for each step of a path.
+func isLarge(t reflect.Type) bool { return t.Size() > 32<<10 }
+
+// offset returns the value of type t that lies count strides beyond p.
+func (b *Builder) offset(p Value, t reflect.Type, count Value, stride uintptr) Value {
+	b.CheckNotNil(p)
+	add := func(p unsafe.Pointer, count int) unsafe.Pointer { return unsafe.Add(p, uintptr(count)*stride) }
+	return b.Deref(b.Host(add, []reflect.Type{reflect.PointerTo(t)}, p, count)[0].NotNil())
 }
 
 // Address returns &x.

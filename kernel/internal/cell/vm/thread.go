@@ -6,15 +6,13 @@ import (
 	"runtime"
 	"sync"
 	"unsafe"
-
-	"gohsi/kernel/internal/cell/rtype"
 )
 
 const (
 	// MaxDepth is the longest chain of interpreted calls.
 	MaxDepth = 120_000
 	// callsPerStack keeps each Go stack small. The run time ends the process when one passes a gigabyte.
-	callsPerStack = 2000
+	callsPerStack = 1500
 )
 
 // A thread is the state of one goroutine that runs interpreted code.
@@ -35,17 +33,20 @@ type frame struct {
 	failure  *Failure // the panic that its deferred calls may recover
 }
 
-var threads sync.Map // by rtype.Goroutine
+// goroutine returns a number that no other running goroutine has.
+func goroutine() uintptr
+
+var threads sync.Map // by goroutine
 
 func currentThread() *thread {
-	t, _ := threads.Load(rtype.Goroutine())
+	t, _ := threads.Load(goroutine())
 	known, _ := t.(*thread)
 	return known
 }
 
 // occupy makes t the calling goroutine's thread while body runs.
 func (t *thread) occupy(body func()) {
-	id := rtype.Goroutine()
+	id := goroutine()
 	threads.Store(id, t)
 	defer threads.Delete(id)
 	body()
@@ -73,11 +74,17 @@ func (t *thread) call(f *Function, captures, args []reflect.Value) (results []re
 	return results
 }
 
+// growStack has a frame of 7 MiB, and so takes a goroutine's whole stack at once rather than by doubling.
+func growStack()
+
+// nothing is what growStack calls, since the assembler leaves out the stack check of a function that calls none.
+func nothing() {}
+
 func (t *thread) runOnNewStack(fr *frame, captures, args []reflect.Value) []reflect.Value {
 	finished := make(chan []reflect.Value, 1)
 	go t.occupy(func() {
 		defer close(finished)
-		growStack(false)
+		growStack()
 		finished <- t.runFrame(fr, captures, args)
 	})
 	results, returned := <-finished
@@ -85,17 +92,6 @@ func (t *thread) runOnNewStack(fr *frame, captures, args []reflect.Value) []refl
 		runtime.Goexit()
 	}
 	return results
-}
-
-// growStack takes the goroutine's whole stack at once, which spares copying it at each doubling.
-//
-//go:noinline
-func growStack(never bool) byte {
-	if never {
-		var room [7 << 20]byte
-		return room[rtype.Goroutine()]
-	}
-	return 0
 }
 
 // runFrame runs a function and its deferred calls. It leaves a panic in fr.failure.
