@@ -126,8 +126,10 @@ func (s *Sheet) legend() []Entry {
 	seen := map[Entry]bool{}
 	for _, p := range s.Panels {
 		for _, entry := range p.Legend {
-			if !seen[entry] {
-				seen[entry] = true
+			key := entry
+			key.Mark = Square // a class is listed once, be it a patch in one panel and a line in another
+			if !seen[key] {
+				seen[key] = true
 				entry.Text = shorten(entry.Text, 48)
 				entries = append(entries, entry)
 			}
