@@ -60,7 +60,8 @@ func Serve(ctx context.Context, connectionFile string) error {
 	interrupts := make(chan os.Signal, 1)
 	signal.Notify(interrupts, os.Interrupt)
 	defer signal.Stop(interrupts)
-	signal.Ignore(syscall.SIGPIPE) // a closed log must not end the kernel
+	// A closed log must not end the kernel. Ignoring the signal would make child processes ignore it too.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 
 	config, err := readConnection(connectionFile)
 	if err != nil {

@@ -41,6 +41,7 @@ def lab_url(kernel_name, tmp_path_factory):
     }
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
     command += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly", "--log-level=ERROR"]
+    command += ["--ServerApp.tornado_settings={'page_config_data': {'buildCheck': False, 'buildAvailable': False}}"]
     with subprocess.Popen(command, cwd=home / "work", env=os.environ | variables) as server:
         try:
             eventually(lambda: any((home / "runtime").glob("jpserver-*.html")))
@@ -53,13 +54,14 @@ def lab_url(kernel_name, tmp_path_factory):
 class Lab:
     def __init__(self, page):
         self.page = page
-        self.notebook = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
+
+    def adopt(self):
+        """Waits for the kernel of the notebook in front, and turns to that notebook."""
+        self.page.wait_for_function("jupyterapp.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'")
+        self.notebook = self.page.locator(f"[id='{self.page.evaluate('jupyterapp.shell.currentWidget.id')}']")
 
     def command(self, name, **arguments):
         self.page.evaluate("([name, args]) => { jupyterapp.commands.execute(name, args) }", [name, arguments])
-
-    def wait_until_idle(self):
-        self.page.wait_for_function("jupyterapp.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'")
 
     def type(self, code):
         """Fills the last cell, which is empty, and returns it."""
@@ -78,7 +80,7 @@ class Lab:
             return
         for theme in ("Dark", "Light"):
             self.command("apputils:change-theme", theme=f"JupyterLab {theme}")
-            self.page.locator(f"body[data-jp-theme-name='JupyterLab {theme}']").wait_for()
+            self.page.locator(f"body[data-jp-theme-name='JupyterLab {theme}']").wait_for(state="attached")
             self.page.locator("#jupyterlab-splash").wait_for(state="detached")
             self.page.screenshot(path=Path(folder, f"{name}-{theme.lower()}.png"))
 
@@ -112,10 +114,9 @@ def lab(request, expect):
 @pytest.fixture
 def blank(lab):
     """A new notebook, with the kernel picked from the launcher by its logo."""
-    lab.command("launcher:create")
-    lab.page.locator(".jp-LauncherCard[data-category=Notebook]:visible img[src*='gohsi/logo']").first.click()
-    lab.notebook.locator(".cm-content").wait_for()
-    lab.wait_until_idle()
+    launcher = lab.page.evaluate("jupyterapp.commands.execute('launcher:create').then(widget => widget.id)")
+    lab.page.locator(f"[id='{launcher}'] [data-category=Notebook] img[src*='gohsi/logo']").click()
+    lab.adopt()
     return lab
 
 
@@ -128,7 +129,7 @@ def test_completion_help_and_highlighting(blank, expect):
     blank.page.keyboard.press("Shift+Tab")
     expect(blank.page.locator(".jp-Tooltip")).to_contain_text("func hsi.BuildGraph(features *hsi.Features")
     blank.photograph("help")
-    blank.page.keyboard.press("Escape")
+    blank.command("tooltip:dismiss")
 
 
 def test_progress_interrupt_and_restart(blank, expect):
@@ -144,7 +145,7 @@ def test_progress_interrupt_and_restart(blank, expect):
     blank.notebook.locator("[data-command='notebook:restart-kernel']").click()
     with blank.page.expect_response("**/restart*"):
         blank.page.locator(".jp-Dialog-button.jp-mod-accept").click()
-    blank.wait_until_idle()
+    blank.adopt()
     expect(blank.start("len(classes)").locator(".jp-OutputArea")).to_contain_text("undefined: classes")
     blank.photograph("errors")
 
@@ -167,9 +168,9 @@ hsi.Score(result.Labels, split.Test)""")
 
 
 def test_quickstart_in_jupyterlab(lab, expect):
-    lab.command("docmanager:open", path=QUICKSTART.name)
-    expect(lab.notebook.locator(".jp-MarkdownCell").first).to_be_visible()
-    lab.wait_until_idle()
+    lab.page.locator(".jp-DirListing-item", has_text=QUICKSTART.name).dblclick()
+    lab.page.wait_for_function(f"jupyterapp.shell.currentWidget?.title.label == '{QUICKSTART.name}'")
+    lab.adopt()
     lab.page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
     expect(lab.notebook.locator(".jp-OutputArea-output")).to_have_count(0)
     assert lab.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")

@@ -182,6 +182,7 @@ def test_commands(go, tmp_path):
     assert go.run("!done").value["text/plain"] == "true"
     timed = go.run("%time n * 2")
     assert timed.stdout.startswith("Wall time: ") and timed.value["text/plain"] == "4"
+    assert go.run("!yes | head -1").stream("stderr") == ""
     assert "%reset" in go.run("%help").stdout
     assert "func math.Sqrt(x float64) float64" in go.run("%help math.Sqrt").stdout
     assert "exit status 3" in go.fail("!exit 3\nn = 0")["evalue"]

@@ -87,7 +87,7 @@ func (s site) declaration(obj types.Object) string {
 	case *types.PkgName:
 		return fmt.Sprintf("package %s // import %q", obj.Imported().Name(), obj.Imported().Path())
 	case *types.Builtin:
-		return fmt.Sprintf("func %s // built in", obj.Name())
+		return cmp.Or(builtins[obj.Name()], "func "+obj.Name())
 	case *types.Const:
 		return fmt.Sprintf("%s = %v", types.ObjectString(obj, s.qualify), obj.Val())
 	case *types.TypeName: // listMembers shows what can be used of a struct or an interface

@@ -167,7 +167,7 @@ func (r *Runner) runSteps(ctx context.Context, request Request) (*stdlib.Bundle,
 	return r.render(ctx, last.Value)
 }
 
-var errInterrupted = &cell.Error{Name: "interrupted", Message: "the cell was stopped"}
+var errInterrupted = &cell.Error{Name: "interrupted"}
 
 // render draws a value inside the session, since it may call the methods of a cell's own type.
 func (r *Runner) render(ctx context.Context, value any) (*stdlib.Bundle, error) {
