@@ -1,6 +1,7 @@
 """Prints the table of docs/cluster.md: what a Slurm task costs beyond its work, and an estimate for the paper's grid.
 
-It needs gohsi-kernel on the PATH, Indian Pines in GOHSI_DATA, and an idle cluster, such as scripts/slurm-cluster.sh starts.
+It needs gohsi-kernel on the PATH, Indian Pines in GOHSI_DATA, and an idle cluster,
+such as scripts/slurm-cluster.sh starts.
 """
 
 import os

@@ -80,7 +80,7 @@ func (p *Page) HTML() (string, error) {
 		Scale        *render.Scale
 		Lowest, Best color.RGBA
 	}{Page: p, Script: template.JS(script), Scale: scale, Lowest: scale.Color(scale.Low), Best: scale.Color(scale.High)}
-	view.Width = max(1, int(math.Round(float64(size.X)*300/float64(max(size.X, size.Y)))))
+	view.Width = max(1, int(math.Round(float64(size.X)*264/float64(max(size.X, size.Y)))))
 
 	var err error
 	if view.TruthMap, err = dataURL(p.Truth); err != nil {
