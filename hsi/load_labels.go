@@ -3,6 +3,7 @@ package hsi
 import (
 	"errors"
 	"fmt"
+	"image/color"
 
 	"gohsi/hsi/internal/format"
 	"gohsi/hsi/internal/format/array"
@@ -117,6 +118,9 @@ func (s *loadSettings) readPoints(source *format.Source, cube *Cube, asMask bool
 	}
 	grid := points.Grid{Rows: cube.Rows(), Cols: cube.Cols(), Geo: cube.data.Geo}
 	if s.crop != nil {
+		if rows, cols := s.crop.Bottom-s.crop.Top, s.crop.Right-s.crop.Left; rows != grid.Rows || cols != grid.Cols {
+			return nil, fmt.Errorf("the crop is %d × %d but the cube is %d × %d; give ForCube the cube that was cropped alike", rows, cols, grid.Rows, grid.Cols)
+		}
 		grid.Cropped, grid.Top, grid.Left = true, s.crop.Top, s.crop.Left
 	}
 	labels := &Labels{rows: grid.Rows, cols: grid.Cols}
@@ -144,9 +148,15 @@ func (s *loadSettings) knownClasses() *raster.Meta {
 	return known
 }
 
-// noticeSuspects points out numbers that other software uses for "no label".
+// noticeSuspects points out classes that look like what other software uses for "no label".
 func noticeSuspects(t *task.Task, labels *Labels) {
 	counts := labels.Counts()
+	black := color.RGBA{A: 255}
+	for _, class := range labels.meta.Legend() {
+		if labels.meta.ClassColors[class] == black && labels.meta.ClassColor(0) != black && counts[class] > 0 && labels.meta.ClassNames[class] == "" {
+			t.Noticef("%s: black is number %d in the palette, so it counts as a class, and only number 0 means no label; if black is the background, save the picture as RGB", labels.name, class)
+		}
+	}
 	for _, class := range []int{-1, -9999, -32768, 255, 65535} {
 		alone := class < 0 || counts[class-1] == 0 && len(counts) > 1
 		if counts[class] > 0 && alone && labels.meta.ClassNames[class] == "" {

@@ -1,7 +1,11 @@
 package hsi
 
 import (
+	"fmt"
+
 	"gohsi/hsi/internal/format"
+	"gohsi/hsi/internal/raster"
+	"gohsi/hsi/internal/task"
 	"gohsi/internal/output"
 )
 
@@ -50,40 +54,46 @@ func SaveLabels(path string, labels *Labels, options ...CallOption) (err error) 
 // [SaveCube] does, but always with the stored values: nothing is scaled, masked
 // or dropped, unless an option says so. If either file is a CSV, or out is a
 // PNG, it is [LoadLabels] and then [SaveLabels].
-func Convert(in, out string, options ...LoadOption) (err error) {
+func Convert(in, out string, options ...LoadOption) error {
 	s := configure(options)
 	t := s.start()
 	target, err := output.Map(out)
 	if err == nil {
 		err = target.Check()
 	}
-	if wrap(&err, "save "+out); err != nil {
-		return err
-	}
-	step := "load " + in
-	defer func() { wrap(&err, step) }()
-	source, err := format.Open(t, in)
 	if err != nil {
-		return err
+		return fmt.Errorf("save %s: %w", out, err)
+	}
+	data, labels, err := s.loadToConvert(t, in, target.Format == output.PNG || target.Format == output.CSV)
+	if err != nil {
+		return fmt.Errorf("load %s: %w", in, err)
+	}
+	if labels != nil {
+		err = format.SaveMap(t, target, labels.rows, labels.cols, labels.values, labels.meta)
+	} else {
+		if data.Masked != nil {
+			t.Noticef("%s gets the stored values, without the mask that says which pixels have no data", out)
+		} else if target.Format == output.NumPy && !data.StoresMeasured() {
+			t.Noticef("%s gets the stored values; a .npy file has no place for the no-data value or the gains that go with them", out)
+		}
+		err = format.SaveCube(t, target, data)
+	}
+	wrap(&err, "save "+out)
+	return err
+}
+
+// loadToConvert returns a raster or else labels. It closes the file, which
+// Windows would not let the output replace.
+func (s *loadSettings) loadToConvert(t *task.Task, path string, asLabels bool) (*raster.Raster, *Labels, error) {
+	source, err := format.Open(t, path)
+	if err != nil {
+		return nil, nil, err
 	}
 	defer source.Close()
-	if source.File == nil || target.Format == output.PNG || target.Format == output.CSV {
+	if asLabels || source.File == nil {
 		labels, err := s.labelsFrom(source, false)
-		if err != nil {
-			return err
-		}
-		step = "save " + out
-		return format.SaveMap(t, target, labels.rows, labels.cols, labels.values, labels.meta)
+		return nil, labels, err
 	}
 	data, err := s.loadRaster(source)
-	if err != nil {
-		return err
-	}
-	if data.Masked != nil {
-		t.Noticef("%s gets the stored values, without the mask that says which pixels have no data", out)
-	} else if target.Format == output.NumPy && !data.StoresMeasured() {
-		t.Noticef("%s gets the stored values; a .npy file has no place for the no-data value or the gains that go with them", out)
-	}
-	step = "save " + out
-	return format.SaveCube(t, target, data)
+	return data, nil, err
 }

@@ -143,6 +143,13 @@ def test_emit_gives_its_wavelengths_and_no_place(files):
     np.testing.assert_array_equal(files.read("a.nc", "--wavelengths", "450:1500"), cube[:, :, 1:3])
 
 
+@pytest.mark.parametrize("attributes", [{"scale_factor": 0.01}, {"Scale_Factor": 100.0}], ids=["CF", "NEON"])
+def test_scale_factors(files, attributes):
+    with h5py.File(files / "a.h5", "w") as out:
+        out.create_dataset("x", data=np.ones((2, 3), "int16")).attrs.update(attributes | {"Data_Ignore_Value": -9})
+    assert "No-data -9 Scale gain 0.01, offset 0" in files.info("a.h5")
+
+
 def test_a_netcdf_grid_keeps_its_place(files):
     image = np.arange(20, dtype="int16").reshape(4, 5, 1)
     gdal_write(files / "a.tif", image, crs="EPSG:32633", transform=rasterio.Affine(30, 0, 3e5, 0, -30, 5e6))

@@ -43,6 +43,13 @@ def test_one_bit_and_too_many_colours(files):
     assert "more than 256 colours" in files.run("convert", "a.png", "b.png", status=1).stderr
 
 
+def test_a_background_that_is_not_index_0_gets_a_notice(files):
+    picture = Image.fromarray(MAP)
+    picture.putpalette(COLOURS[::-1].tobytes())
+    picture.save(files / "a.png")
+    assert "black is number 3 in the palette" in files.run("convert", "a.png", "b.png").stderr
+
+
 def test_our_own_map_survives_being_saved_in_colour(files):
     np.save(files / "a.npy", MAP * 5)
     files.run("convert", "a.npy", "a.png")

@@ -132,6 +132,15 @@ def test_tiff_pages_are_bands(files, compression):
     np.testing.assert_array_equal(files.read("a.tif", "--band-axis", 2), cube.transpose(2, 0, 1))
 
 
+def test_an_envi_header_gives_a_tiff_its_wavelengths(files):
+    gdal_write(files / "a.tif", np.ones((3, 4, 2), "uint8"), compress="lzw")
+    header = "ENVI\nsamples=4\nlines=3\nbands=2\ndata type=1\nwavelength={400, 500}\nfile type = "
+    (files / "a.hdr").write_text(header + "TIFF")
+    assert files.info("a.tif").endswith("400 to 500 nm") and files.info("a.hdr").endswith("400 to 500 nm")
+    (files / "a.hdr").write_text(header + "ENVI Standard")
+    assert "Wavelengths" not in files.info("a.tif")
+
+
 @pytest.mark.parametrize("kind", ["alpha", "mask"])
 def test_masked_pixels_of_a_geotiff_get_class_0(files, kind):
     rng = np.random.default_rng(0)

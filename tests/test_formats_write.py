@@ -96,16 +96,19 @@ def test_a_sheared_grid_is_kept_or_said_to_be_lost(files):
     assert "georeferencing is left out" in files.run("convert", "in.tif", "out.hdr").stderr
 
 
-def test_pixel_centres_and_world_files(files):
+def test_pixel_centres_and_sidecars(files):
     with gdal_open(gdal_write(files / "point.tif", np.ones((3, 3, 1), "uint8")), "r+") as image:
         image.update_tags(AREA_OR_POINT="Point")
         image.crs, image.transform = "EPSG:32633", NORTH_UP
     gdal_write(files / "world.tif", np.ones((3, 3, 1), "uint8"), transform=NORTH_UP, profile="baseline", tfw="yes")
     (files / "world.tif.aux.xml").unlink(missing_ok=True)
-    for name in ["point.tif", "world.tif"]:
+    gdal_write(files / "moved.tif", np.ones((3, 3, 1), "uint8"), transform=Affine.scale(5, -5))
+    numbers = ", ".join(map(str, NORTH_UP.to_gdal()))
+    (files / "moved.tif.aux.xml").write_text(f"<PAMDataset><GeoTransform>{numbers}</GeoTransform></PAMDataset>")
+    for name in ["point.tif", "world.tif", "moved.tif"]:
         files.run("convert", name, "out.tif")
-        with gdal_open(files / "out.tif") as image:
-            assert image.transform == NORTH_UP
+        with gdal_open(files / name) as before, gdal_open(files / "out.tif") as after:
+            assert after.transform == before.transform == NORTH_UP
 
 
 def test_an_enmap_map_lies_on_its_tile(files, testdata):

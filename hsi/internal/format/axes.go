@@ -140,6 +140,10 @@ func (s *Source) bandAxis(a *array.Array, axes []int, want Want) (int, error) {
 		func(axis int) bool { return s.hasMap(a.Shape[others(axis)[0]], a.Shape[others(axis)[1]]) },
 	} {
 		if axis, ok := only(test); ok {
+			if a.Custom && axis != axes[2] && a.Shape[axis] > 1 {
+				s.Task.Noticef("axis %d of %s (%s) is taken as the band axis, because the file has that many wavelengths; if it is not, give %s",
+					axis, subject(a), array.ShapeText(a.Shape), howToGiveAxis)
+			}
 			return axis, nil
 		}
 	}

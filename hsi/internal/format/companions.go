@@ -128,7 +128,7 @@ func (s *Source) gather(im *Image) {
 		}
 	}
 	if m.Gains == nil {
-		m.SetScale(a.Attributes["scale_factor"].Numbers, a.Attributes["add_offset"].Numbers, im.Bands)
+		s.gatherScale(im)
 	}
 	if numbers := s.beside(a, 6, transformName).Numbers; numbers != nil {
 		m.Geo = geo.New(geo.Transform(numbers), geo.Parse(s.beside(a, 1, systemName).String()))
@@ -138,6 +138,20 @@ func (s *Source) gather(im *Image) {
 	if im.Bands == 1 {
 		s.gatherLegend(a, m)
 	}
+}
+
+func (s *Source) gatherScale(im *Image) {
+	gains, offsets := im.Attributes["scale_factor"].Numbers, im.Attributes["add_offset"].Numbers
+	if divisor := im.Attributes["reflectance_scale_factor"].Numbers; gains == nil && len(divisor) == 1 && divisor[0] > 0 {
+		gains = []float64{1 / divisor[0]}
+	}
+	for _, list := range [][]float64{gains, offsets} {
+		if len(list) > 1 && len(list) != im.Bands {
+			s.Task.Noticef("%s has %d gains or offsets for %d bands, so its values are left as stored", subject(im.Array), len(list), im.Bands)
+			return
+		}
+	}
+	im.Meta.SetScale(gains, offsets, im.Bands)
 }
 
 func (s *Source) hasCube() bool {

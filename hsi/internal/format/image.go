@@ -8,7 +8,6 @@ import (
 
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/raster"
-	"gohsi/internal/memory"
 )
 
 // An Image is an array whose axes are known, and whose values are not yet read.
@@ -21,20 +20,12 @@ type Image struct {
 	folded bool // axes.Row runs over all the pixels, down each column in turn
 }
 
-// Real scenes shrink tenfold at best. What would unpack to more than
-// expansionFloor and maxExpansion times its file is a bomb, or holes.
-const (
-	expansionFloor = 512 << 20
-	maxExpansion   = 500
-)
-
 // Load reads a window, which must lie inside the image and hold something.
 func (im *Image) Load(window array.Window) (*raster.Raster, error) {
 	rows, cols, bands := window.Bottom-window.Top, window.Right-window.Left, len(window.Bands)
-	size, stored := array.Product(rows, cols, bands, im.Type.Size()), im.source.File.Size
-	if size > expansionFloor && size/maxExpansion > stored {
-		return nil, fmt.Errorf("its %s bytes would unpack to %s (%d × %d × %d values), and the limit is %d times a file's size; if the file is sound, load it a window at a time",
-			array.Thousands(stored), memory.Format(size), rows, cols, bands, maxExpansion)
+	what := fmt.Sprintf("%d × %d × %d values", rows, cols, bands)
+	if err := array.CheckExpansion(what, array.Product(rows, cols, bands, im.Type.Size()), im.source.File.Size); err != nil {
+		return nil, fmt.Errorf("%w; if the file is sound, load it a window at a time", err)
 	}
 	if im.folded {
 		return im.loadFolded(window)
@@ -83,10 +74,11 @@ func (im *Image) applyMask(r *raster.Raster, window array.Window) error {
 			opaque = value
 		}
 	}
-	if slices.Contains(masked, 1) {
+	isAlpha := im.Mask.Mask != nil
+	if isEmptyBand := isAlpha && opaque == 0 && len(masked) == im.Rows*im.Cols; !isEmptyBand && slices.Contains(masked, 1) {
 		r.Masked = masked
 	}
-	if isAlpha := im.Mask.Mask != nil; isAlpha && isLoaded {
+	if isAlpha && isLoaded {
 		r.BadBands = append(slices.Clone(r.BadBands), make([]bool, r.Bands-len(r.BadBands))...)
 		r.BadBands[place] = true
 	}

@@ -119,6 +119,8 @@ func list(in *array.Input) (*array.File, error) {
 		}
 	}
 	switch {
+	case tiff.Is(head):
+		return openTIFF(in)
 	case read != nil:
 		return read(in)
 	case mat.IsV4(head):
@@ -133,6 +135,18 @@ func list(in *array.Input) (*array.File, error) {
 var markedExtensions = []string{".mat", ".npy", ".npz", ".png", ".tif", ".tiff", ".h5", ".hdf5", ".he5", ".nc", ".lan", ".gis"}
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// openTIFF heeds the header that ENVI puts beside a TIFF, for its wavelengths.
+func openTIFF(in *array.Input) (*array.File, error) {
+	if header, err := in.OpenAlso(strings.TrimSuffix(in.Path, filepath.Ext(in.Path)) + ".hdr"); err == nil {
+		header.Task = nil // it may be another image's, and then its notices are not wanted
+		if image, err := envi.ReadHeader(header); err == nil && image.IsTIFF() {
+			header.Task = in.Task
+			return openENVI(header, in)
+		}
+	}
+	return tiff.Open(in)
+}
 
 // openENVI reads a header, and finds its data if that is nil.
 func openENVI(header, data *array.Input) (*array.File, error) {
@@ -162,7 +176,7 @@ func openENVI(header, data *array.Input) (*array.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(file.Arrays) != 1 || file.Arrays[0].Axes == nil {
+	if len(file.Arrays) != 1 || file.Arrays[0].Axes == nil || file.Arrays[0].Custom {
 		return nil, fmt.Errorf("%s is a %s file, and not the plain values that %s describes", data.Name(), file.Format, header.Name())
 	}
 	return file, image.AddTo(file.Arrays[0])

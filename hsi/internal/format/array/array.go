@@ -13,6 +13,7 @@ import (
 
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/table"
+	"gohsi/internal/memory"
 )
 
 // Limits on what a file may claim, far above real use. Readers check them
@@ -178,6 +179,17 @@ func (a *Array) CheckInflates(compressed int64) error {
 	if a.Bytes()/MaxDeflateRatio > compressed {
 		return fmt.Errorf("%s values need %s bytes, which cannot be compressed into the %s that are there; the file is damaged or cut short",
 			a.Describe(), Thousands(a.Bytes()), Thousands(compressed))
+	}
+	return nil
+}
+
+// CheckExpansion refuses to unpack what can only be a bomb, or holes: real
+// scenes shrink tenfold at best.
+func CheckExpansion(what string, unpacked, fileSize int64) error {
+	const floor, maxRatio = 512 << 20, 500
+	if unpacked > floor && unpacked/maxRatio > fileSize {
+		return fmt.Errorf("%s would unpack to %s from a file of %s bytes, and the limit is %d times a file's size",
+			what, memory.Format(unpacked), Thousands(fileSize), maxRatio)
 	}
 	return nil
 }

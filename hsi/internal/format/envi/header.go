@@ -31,7 +31,7 @@ type header struct {
 	err     error // the first thing wrong with a value that was asked for
 }
 
-var headerStart = regexp.MustCompile(`(?i)^(?:\s*[;#].*\n)*\s*ENVI(?:\s+header)?[ \t]*(?:\n|;|$)`)
+var headerStart = regexp.MustCompile(`(?i)^(?:\s*[;#].*\n)*\s*ENVI(?:\s+header)? *(?:\n|;|$| description *=)`)
 
 // IsHeader reports whether a file starts as a header does.
 func IsHeader(head []byte) bool {
@@ -73,7 +73,7 @@ func (h *header) parse(lines []string) error {
 			continue
 		}
 		key = strings.Join(strings.Fields(strings.ToLower(strings.ReplaceAll(key, "_", " "))), " ")
-		value = strings.TrimSpace(value)
+		key, value = strings.TrimPrefix(key, "envi "), strings.TrimSpace(value)
 		for value == "" && i+1 < len(lines) && mayStartList.MatchString(lines[i+1]) {
 			i++
 			value = strings.TrimSpace(lines[i])

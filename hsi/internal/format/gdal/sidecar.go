@@ -60,7 +60,7 @@ func readSmall(in *array.Input, path string) string {
 }
 
 // ReadSidecars adds to an image's metadata what the files beside it say. What
-// the image says itself stays.
+// the image says itself stays, except that, as in GDAL, the .aux.xml can move it.
 func ReadSidecars(in *array.Input, a *array.Array) {
 	m := &a.Meta
 	var dataset datasetXML
@@ -91,14 +91,18 @@ func ReadSidecars(in *array.Input, a *array.Array) {
 }
 
 func (d *datasetXML) place(in *array.Input, m *raster.Meta) {
-	system := geo.Parse(d.SRS)
-	if m.Geo != nil {
-		if m.Geo.System.Text() == "" && system.Text() != "" {
-			m.Geo = geo.New(m.Geo.Transform, system)
-		}
-		return
+	if m.Geo != nil && m.Geo.System.ENVI != nil {
+		return // GDAL too takes only the header's word
 	}
-	if t, ok := ParseTransform(strings.ReplaceAll(d.GeoTransform, ",", " ")); ok {
+	system := geo.Parse(d.SRS)
+	t, placed := ParseTransform(strings.ReplaceAll(d.GeoTransform, ",", " "))
+	if m.Geo != nil && system.Text() == "" {
+		system = m.Geo.System
+	}
+	if m.Geo != nil && !placed {
+		t, placed = m.Geo.Transform, true
+	}
+	if placed {
 		m.Geo = geo.New(t, system)
 		return
 	}

@@ -87,6 +87,9 @@ func (d *dataset) readChunks(s *array.Sink) error {
 	if d.chunks.bytes > maxChunkBytes {
 		return fmt.Errorf("its chunks have %s bytes each, and the limit is %s", array.Thousands(d.chunks.bytes), array.Thousands(maxChunkBytes))
 	}
+	if err := array.CheckExpansion("a chunk", d.chunks.bytes, d.in.Size); err != nil {
+		return err
+	}
 	wanted, complete := d.wantedChunks(s)
 	if err := cmp.Or(d.err, memory.Require("unpacking the array's chunks", 2*d.chunks.bytes*int64(min(task.Workers(), len(wanted))))); err != nil {
 		return err

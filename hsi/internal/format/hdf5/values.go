@@ -147,7 +147,10 @@ func (c *cursor) attributeHeader() (name string, t dataType, count int) {
 	if parts[1] == nil || flags&sharedSpace != 0 {
 		return "", dataType{}, 0
 	}
-	return strings.ToLower(text.Name(parts[0].data)), parts[1].dataType(), int(array.Product(parts[2].space().shape...))
+	if name = text.Name(parts[0].data); name == "Scale_Factor" {
+		name = "reflectance_scale_factor" // NEON's, which divides; in lower case it would pass for CF's, which multiplies
+	}
+	return strings.ToLower(name), parts[1].dataType(), int(array.Product(parts[2].space().shape...))
 }
 
 // numbers decodes a few stored values.

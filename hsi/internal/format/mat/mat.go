@@ -168,6 +168,9 @@ func (c *cursor) skipTo(position int64) error {
 	if !c.compressed {
 		c.reader, c.position = io.NewSectionReader(c.in, c.offset+position, max(c.size-position, 0)), position
 	}
+	if err := array.CheckExpansion("a struct or a cell array", position, c.in.Size); err != nil {
+		return err
+	}
 	for c.position < position {
 		n, err := io.CopyN(io.Discard, c.reader, min(position-c.position, 4<<20))
 		if err != nil {

@@ -122,6 +122,8 @@ func (t *Table) outsideError(g Grid, p Point, locate locator, onMap bool) error 
 		hint = "; the two coordinates look swapped"
 	case onMap && t.allIn(g, swapped(g.byIndex)):
 		hint = `; if x and y count pixels, name them "col" and "row"`
+	case slices.ContainsFunc(t.Points, func(p Point) bool { return g.holds(locate(p)) }):
+		hint = "; delete it, or if the cube is a crop, load the labels with the same hsi.Crop"
 	case onMap:
 		hint = fmt.Sprintf(" (%s); are the points in another coordinate system?", g.Geo)
 	}

@@ -57,8 +57,14 @@ func (st stack) read(s *array.Sink) error {
 			}
 		}
 	}
-	workers := min(task.Workers(), len(pieces))
-	if err := memory.Require("unpacking the image's blocks", array.Product(min(p.blockRows, bottom), p.blockCols, p.blockBands, st.Type.Size(), 2*workers)); err != nil {
+	blockBytes := array.Product(min(p.blockRows, bottom), p.blockCols, p.blockBands, st.Type.Size())
+	if p.codec == nil { // the rows above the window are not read
+		blockBytes = planeBytes
+	}
+	if err := array.CheckExpansion("a block", blockBytes, p.Size); err != nil {
+		return err
+	}
+	if err := memory.Require("unpacking the image's blocks", array.Product(int(blockBytes), 2*min(task.Workers(), len(pieces)))); err != nil {
 		return err
 	}
 	buffers := make([]scratch, task.Workers())

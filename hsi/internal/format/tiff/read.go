@@ -31,7 +31,9 @@ func Open(in *array.Input) (*array.File, error) {
 			continue
 		}
 		p, err := newPage(d)
-		if err != nil {
+		if err != nil && i > 0 && d.err == nil && d.integer(tagWidth, 0) < pages[0].cols {
+			continue // a thumbnail
+		} else if err != nil {
 			return nil, err
 		}
 		if i > 0 && kind&maskBit != 0 {
