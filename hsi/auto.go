@@ -58,7 +58,7 @@ type mixture struct {
 	pull   float64
 }
 
-// mixtures starts with the one that is used when the labels say nothing.
+// mixtures starts with the one that is kept unless the labels speak against it.
 var mixtures = []mixture{
 	{[...]float64{0.4, 0.2, 0.2, 0.2}, 0.3},
 	{[...]float64{1, 0, 0, 0}, 1},
@@ -75,11 +75,9 @@ var mixtures = []mixture{
 var reaches = []float64{math.Inf(1), 120, 40}
 
 const (
-	// widening is σ² over a feature's variance.
-	widening = 8
-	// Leaving the first mixture, and each step to a shorter reach, must be paid for
-	// with this much log evidence.
-	mixturePrice, reachPrice = 1.5, 2.0
+	// Leaving the first mixture must be paid for with this much log evidence, and
+	// each step to a shorter reach with this much for each class.
+	mixturePrice, reachPrice = 1.5, 0.6
 	// Position is not tried if the labels are more bunched than this. It would
 	// explain them well, and mislead everywhere else.
 	mostBunching = 0.6
@@ -92,16 +90,20 @@ const (
 type autoChoice struct {
 	mixture
 	reach float64
+	width float64 // σ² over a feature's variance
 	price float64
 }
+
+// unjudged serves one label a class, when no two labels show what a class has in common.
+var unjudged = autoChoice{mixture: mixture{mixtures[0].shares, 0.2}, reach: 200, width: 0.125}
 
 // bandwidths returns each view's σ², and then position's. One that does not count is +Inf.
 func (c autoChoice) bandwidths(variances []float64) []float64 {
 	var sigma2s []float64
 	for view, share := range c.shares {
-		sigma2s = append(sigma2s, rounded(widening*variances[view]/share))
+		sigma2s = append(sigma2s, rounded(c.width*variances[view]/share))
 	}
-	return append(sigma2s, rounded(widening*c.reach*c.reach))
+	return append(sigma2s, rounded(c.width*c.reach*c.reach))
 }
 
 // anchorKernel is the product of the views and position whose σ² is finite.
@@ -160,10 +162,10 @@ func (g *Graph) chooseAnchor(t *task.Task, set solve.LabelSet) (*anchor, string,
 
 // autoChoices lists the candidates that the labels are able to judge.
 func (g *Graph) autoChoices(t *task.Task, set solve.LabelSet, variances []float64) ([]autoChoice, error) {
-	first := autoChoice{mixture: mixtures[0], reach: reaches[0]}
-	if len(set.Seeds) == set.Classes { // no two labels show what a class has in common
-		return []autoChoice{first}, nil
+	if len(set.Seeds) == set.Classes {
+		return []autoChoice{unjudged}, nil
 	}
+	first := autoChoice{mixture: mixtures[0], reach: reaches[0], width: 1}
 	regression, err := g.regression(t, anchorKernel(first.bandwidths(variances)))
 	if err != nil {
 		return nil, err
@@ -176,7 +178,7 @@ func (g *Graph) autoChoices(t *task.Task, set solve.LabelSet, variances []float6
 	for m, mixture := range mixtures {
 		for r, reach := range reaches {
 			if r == 0 || bunching <= mostBunching {
-				choices = append(choices, autoChoice{mixture, reach, mixturePrice*float64(min(m, 1)) + reachPrice*float64(r)})
+				choices = append(choices, autoChoice{mixture, reach, 1, mixturePrice*float64(min(m, 1)) + reachPrice*float64(r*set.Classes)})
 			}
 		}
 	}

@@ -51,10 +51,10 @@ func AfterShao() ClassifyOption {
 // far as the paper describes them. It is short for
 //
 //	Spectral(1), Nearest(10), SelfTuned(),
-//	Blend(0.9, Spectral(1), Adjacent(1), SelfTuned()), Alpha(0.99)
+//	Blend(0.5, Spectral(1), Adjacent(1), SelfTuned()), Alpha(0.99)
 func AfterJamshidpour() ClassifyOption {
 	spectral := Spectral(1, anyWidth)
-	return wholeMethod("after Jamshidpour", spectral, Nearest(10), SelfTuned(), Blend(0.9, spectral, Adjacent(1), SelfTuned()), Alpha(0.99))
+	return wholeMethod("after Jamshidpour", spectral, Nearest(10), SelfTuned(), Blend(0.5, spectral, Adjacent(1), SelfTuned()), Alpha(0.99))
 }
 
 // AfterVelascoForero follows Velasco-Forero and Manian (2009), as far as the

@@ -62,7 +62,7 @@ type anchor struct {
 //
 // Pull is the tie's strength beside all the edges of an average pixel: near 0.01
 // the graph smooths whole fields, and above 1 it changes little. The regression
-// takes each term's Gaussian exp(−c) as exp(−√c), which reaches much farther.
+// takes each term's Gaussian exp(−c) as (1 + √c) exp(−√c), which reaches much farther.
 func Anchor(pull float64, kernel Kernel) PropagateOption {
 	given := &anchor{pull: pull, kernel: kernel}
 	return setter(func(s *settings) { s.anchor = given })

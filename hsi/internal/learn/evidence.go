@@ -16,7 +16,12 @@ import (
 // Evidence returns the log marginal likelihood of the labels under each of
 // several regressions, up to a constant. A regression is one term, given as
 // the multiple of each factor's c that it adds up; its scale is fitted.
+//
+// The kernel here is the rough exp(−√(c/8)). The smooth one that estimates is a
+// poor judge: it welcomes any coordinate, since one that means nothing still
+// serves it as noise.
 func Evidence(t *task.Task, nodes affinity.Nodes, set solve.LabelSet, factors []composite.Factor, mixtures [][]float64) ([]float64, error) {
+	const noise = 3e-3
 	m, classes := len(set.Seeds), set.Classes
 	costs := make([]product.Matrix, len(factors))
 	for k := range factors {
@@ -32,10 +37,10 @@ func Evidence(t *task.Task, nodes affinity.Nodes, set solve.LabelSet, factors []
 				floats.AddScaled(row, multiple, costs[k].Row(i)[i:])
 			}
 			for j, cost := range row {
-				row[j] = math.Exp(-math.Sqrt(cost))
+				row[j] = math.Exp(-math.Sqrt(cost / 8))
 			}
 		}
-		fitted, err := fit(t, kernel, set.Seeds, classes, 1/float64(classes))
+		fitted, err := fit(t, kernel, set.Seeds, classes, 1/float64(classes), noise)
 		if err != nil {
 			evidence[candidate] = math.Inf(-1)
 			return

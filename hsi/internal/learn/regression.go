@@ -18,17 +18,23 @@ import (
 
 const (
 	// ridge is the variance of a label's noise, beside a kernel whose diagonal is 1.
-	ridge = 3e-3
+	ridge = 0.01
 	// MostRegressed bounds the labels in a regression, whose cost is their cube.
 	MostRegressed = 1500
 )
 
 // A Regression estimates each class's indicator from the labelled nodes, as
 // the mean of a Gaussian process. It takes each term's Gaussian exp(−c) as
-// exp(−√c), whose long tail carries a label to pixels that are little like it.
+// matern(c), whose long tail carries a label to pixels that are little like it.
 type Regression struct {
 	nodes affinity.Nodes
 	terms []composite.Term // their weights add up to 1
+}
+
+// matern is Matérn's kernel of order 3/2, for a squared distance.
+func matern(c float64) float64 {
+	r := math.Sqrt(min(c, 1e6))
+	return (1 + r) * math.Exp(-r)
 }
 
 // NewRegression takes terms that are settled.
@@ -117,19 +123,19 @@ func (r *Regression) kernel(dst, scratch product.Matrix, embeddings []*embedding
 		for i := range dst.Rows {
 			row := dst.Row(i)[:len(nodes)]
 			for j, cost := range scratch.Row(i)[:len(row)] {
-				row[j] += weight * math.Exp(-math.Sqrt(cost))
+				row[j] += weight * matern(cost)
 			}
 		}
 	}
 }
 
-// fit returns (K + ridge·I)⁻¹Y for the kernel among the seeds, which it
+// fit returns (K + noise·I)⁻¹(Y − centre) for the kernel among the seeds, which it
 // replaces with its Cholesky factor.
-func fit(t *task.Task, kernel solve.Block, seeds []solve.Seed, classes int, centre float64) (solve.Block, error) {
+func fit(t *task.Task, kernel solve.Block, seeds []solve.Seed, classes int, centre, noise float64) (solve.Block, error) {
 	y := solve.Block{Cols: classes, Values: slices.Repeat([]float64{-centre}, len(seeds)*classes)}
 	for i, seed := range seeds {
 		y.Row(i)[seed.Class]++
-		kernel.Row(i)[i] = 1 + ridge
+		kernel.Row(i)[i] = 1 + noise
 	}
 	if err := solve.Definite(t.Quiet(), kernel, y); err != nil && t.Err() == nil {
 		return y, errors.New("the kernel is too narrow to compute with; widen its bandwidths")
@@ -150,7 +156,7 @@ func (r *Regression) Estimate(t *task.Task, set solve.LabelSet, nodes []int) (so
 	for i := range m {
 		copy(square.Row(i), among.Row(i))
 	}
-	fitted, err := fit(t, square, seeds, set.Classes, 0)
+	fitted, err := fit(t, square, seeds, set.Classes, 0, ridge)
 	if err != nil {
 		return fitted, err
 	}

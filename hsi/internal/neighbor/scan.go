@@ -28,6 +28,7 @@ func (m *Metric) pack(t *task.Task, s summand, centre []float64, right bool) (*p
 		p.dims += part.dims
 	}
 	tiles := simd.Ceil(n, side)
+	p.dims = simd.Depth(p.dims)
 	p.values, p.norms = make([]simd.Row, tiles*p.dims), make([]simd.Row, tiles)
 	rounding := float64(p.dims+8) * 0x1p-23
 	return p, t.Parallel(tiles, func(_, tile int) {

@@ -14,7 +14,7 @@ import (
 
 const (
 	sparsity       = 1e-3 // the price of a unit of weight, beside ½‖x − Σ w xⱼ‖² for ‖x‖ = 1
-	discrimination = 1e-2 // its rise for two nodes that are surely of different classes
+	discrimination = 1e-3 // its rise for two nodes that are surely of different classes
 	codingRidge    = 1e-9 // for spectra that are equal
 )
 
