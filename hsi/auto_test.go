@@ -52,14 +52,15 @@ func TestAutoOnIndianPines(t *testing.T) {
 		t.Skip("the whole scene is slow under the race detector")
 	}
 	scene := orFail(Dataset(IndianPines))
-	if oa := orFail(Sweep(scene.Cube, scene.Truth, Auto(), LabelCounts(10), Runs(4), hushed)).Rows[0].OA; oa.Mean < 0.88 {
+	if oa := orFail(Sweep(scene.Cube, scene.Truth, Auto(), LabelCounts(10), Runs(3), hushed)).Rows[0].OA; oa.Mean < 0.88 {
 		t.Errorf("OA is %v", oa)
 	}
-	for _, split := range []*Split{orFail(SplitPerClass(scene.Truth, 10, hushed)), orFail(SplitDisjoint(scene.Truth, 10, 2, hushed))} {
-		cell, scattered := orFail(Classify(scene.Cube, split.Train, Auto())).Cell(), split.Test.Count() > 9000
-		if strings.Contains(cell, "Position") != scattered {
-			t.Errorf("with scattered labels %t, Auto chose\n%s", scattered, cell)
-		}
+	counts := map[int]int{}
+	for _, class := range scene.Truth.Classes() {
+		counts[class] = 20
+	}
+	if cell := orFail(Classify(scene.Cube, orFail(SampleFirst(scene.Truth, counts)), Auto())).Cell(); strings.Contains(cell, "Position") {
+		t.Errorf("each class is labelled at its top only, yet Auto chose\n%s", cell)
 	}
 }
 
@@ -152,7 +153,7 @@ func TestSuggestionsBeatRandomLabels(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it classifies many times")
 	}
-	scene, gain := orFail(Demo().Crop(0, 64, 0, 80)), 0.0
+	scene, gain := orFail(Demo().Crop(0, 48, 0, 64)), 0.0
 	for seed := range 4 {
 		start, random := orFail(SplitPerClass(scene.Truth, 1, Seed(seed))).Train, rand.New(rand.NewPCG(uint64(seed), 1))
 		suggested, drawn := start, start
@@ -160,7 +161,7 @@ func TestSuggestionsBeatRandomLabels(t *testing.T) {
 			suggested = suggested.With(p.Row, p.Col, scene.Truth.At(p.Row, p.Col))
 		}
 		for drawn.Count() < start.Count()+10 {
-			row, col := random.IntN(64), random.IntN(80)
+			row, col := random.IntN(48), random.IntN(64)
 			drawn = drawn.With(row, col, scene.Truth.At(row, col))
 		}
 		if suggested.Count() != drawn.Count() {

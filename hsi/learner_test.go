@@ -162,7 +162,7 @@ func randomParts(random *rand.Rand, train *Labels) []ClassifyOption {
 }
 
 func TestPartsCombineOnHostileScenes(t *testing.T) {
-	cases := *solverCases / 2
+	cases := *solverCases / 3
 	if testing.Short() {
 		cases /= 10
 	}

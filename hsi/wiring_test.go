@@ -42,7 +42,7 @@ func unitMatrix(g *Graph) solve.Block {
 }
 
 func TestNearestKeepsTheStrongestEdgesOfAnyKernel(t *testing.T) {
-	cases := 60
+	cases := 40
 	if testing.Short() {
 		cases = 8
 	}

@@ -29,12 +29,12 @@ func (q Question) Suggest(t *task.Task, count int) ([]int, error) {
 	for i, node := range q.Open {
 		worths[i] = q.Doubts[node] * around[node]
 	}
-	// Each label stands for an equal part of the open area.
-	area := Tune[0] * float64(len(q.Open)) / float64(len(q.Labelled)+count)
+	// A label speaks for about its equal part of the open area, and its neighbours'.
+	area := 2 * float64(len(q.Open)) / float64(len(q.Labelled)+count)
 	discount := func(label int) {
 		for i, node := range q.Open {
 			if distance := float64(apart(q.Nodes, node, label)); distance < 9*area {
-				worths[i] *= 1 - Tune[1]*math.Exp(-distance/area)
+				worths[i] *= 1 - 0.9*math.Exp(-distance/area)
 			}
 		}
 	}
@@ -56,12 +56,10 @@ func (q Question) Suggest(t *task.Task, count int) ([]int, error) {
 	return picked, nil
 }
 
-var Tune = []float64{0.3, 0.9, 2}
-
-// doubtAround is the mean doubt in each node's window, in which a node counts
-// only if it is open and has the same best class.
+// doubtAround adds up the doubt in each open node's window, of the open nodes
+// that have the same best class.
 func (q Question) doubtAround() []float64 {
-	radius := int(Tune[2])
+	const radius = 2
 	rows, cols := q.Nodes.Rows, q.Nodes.Cols
 	at, classes := slices.Repeat([]int{-1}, rows*cols), make([]int, len(q.Doubts))
 	for _, node := range q.Open {
