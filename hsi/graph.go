@@ -39,7 +39,7 @@ func Mask(mask *Labels) GraphOption {
 // Memory sets the bytes that the whole process may hold while the graph is
 // built and used, as in Memory(2 << 30). What does not fit is recomputed when it
 // is needed: slower, with the same result. The default, 0, allows three
-// quarters of what is free.
+// quarters of what is free, and stores at most 3 GiB of the kernels.
 func Memory(bytes int64) GraphOption { return setter(func(s *settings) { s.memory = bytes }) }
 
 func (s graphSettings) check() error {

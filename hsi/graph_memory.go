@@ -13,7 +13,7 @@ func (s *settings) memoryWanted(cube *Cube, sets, classes int) int64 {
 	}
 	const (
 		program   = 512 << 20 // with room for garbage
-		mostTiles = 8 << 30   // more are recomputed
+		mostTiles = 3 << 30   // more are recomputed
 	)
 	pixels := int64(cube.Rows()) * int64(cube.Cols())
 	nodes, vectors := pixels, 8*pixels*int64(cube.Bands())

@@ -133,6 +133,19 @@ func TestReweightSharesKernelsAndChangesNoBit(t *testing.T) {
 	}
 }
 
+func TestAFactorisationServesLaterCallsAtItsAlpha(t *testing.T) {
+	c := stripes(20, 25, 30)
+	graph := c.graph(t)
+	for i, alpha := range []float64{0.5, 0.5, 0.9} {
+		var stages []string
+		c.alpha = alpha
+		results := c.propagate(t, graph, stagesOf(&stages))
+		if slices.Contains(stages, "factorisation") != (i != 1) || !sameBits(results, c.propagate(t, c.graph(t))) {
+			t.Errorf("call %d went through %q, or differs from one on a fresh graph", i, stages)
+		}
+	}
+}
+
 func TestAnyStartGivesTheExactAnswer(t *testing.T) {
 	c := stripes(3, 120, 2)
 	c.kernel, c.sigma2 = Position(1), 1

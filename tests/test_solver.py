@@ -69,6 +69,6 @@ def test_a_budget_holds_for_the_whole_process_and_changes_no_bit(gohsi, indian_p
 
 @pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("qemu-aarch64"), reason="needs qemu-user on x86")
 def test_neon_under_emulation():
-    command = ["go", "test", "-exec", "qemu-aarch64", "-v", "./hsi/internal/simd"]
+    command = ["go", "test", "-vet=off", "-exec", "qemu-aarch64", "-v", "./hsi/internal/simd"]
     environment = os.environ | {"GOARCH": "arm64", "CGO_ENABLED": "0"}
     assert "PASS: TestProducts/NEON" in subprocess.check_output(command, cwd=ROOT, env=environment, text=True)

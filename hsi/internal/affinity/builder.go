@@ -100,7 +100,22 @@ func (b *Builder) compute(t *task.Task, term Term, reserved int64) (kernel, erro
 	if b.Neighbours > 0 {
 		return newSampled(t, term.Name, term.formula, b.Budget, b.Neighbours, b.Seed)
 	}
-	return newGaussian(t, term.Name, term.formula, b.Budget, reserved)
+	return newGaussian(t, term.Name, term.formula, b.Budget, reserved, b.mostStored())
+}
+
+// mostStored bounds the next kernel's tiles. Storing more than a few gigabytes
+// gains at most twofold, so it takes a budget that asks for it.
+func (b *Builder) mostStored() int64 {
+	if b.Budget != 0 {
+		return int64(b.Budget)
+	}
+	left := int64(3 << 30)
+	for _, c := range b.recent {
+		if tiled, ok := c.kernel.(*gaussian); ok {
+			left -= int64(tiled.stored) * simd.TileBytes
+		}
+	}
+	return left
 }
 
 // settle gives each Gaussian its field and its bandwidth.

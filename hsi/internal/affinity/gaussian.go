@@ -47,7 +47,9 @@ func (g *gaussian) leaves(c *cell, pair leafPair) (a, b int) {
 
 func (g *gaussian) groups() int { return simd.Ceil(g.index.Leaves(), g.span) }
 
-func newGaussian(t *task.Task, name string, f formula, budget Budget, reserved int64) (*gaussian, error) {
+// newGaussian stores at most mostStored bytes of tiles, and leaves reserved
+// bytes of the budget free.
+func newGaussian(t *task.Task, name string, f formula, budget Budget, reserved, mostStored int64) (*gaussian, error) {
 	slots, err := newSlotted(t, name, f, budget, 0)
 	if err != nil {
 		return nil, err
@@ -65,7 +67,7 @@ func newGaussian(t *task.Task, name string, f formula, budget Budget, reserved i
 	if err := budget.Require("the list of the "+name+" term's tiles", 4*expected); err != nil {
 		return nil, err
 	}
-	room := budget.Spare(reserved+expected*simd.TileBytes) - reserved
+	room := min(mostStored, budget.Spare(reserved+min(mostStored, expected*simd.TileBytes))-reserved)
 	g.warnIfSlow(t, name, expected, room)
 	if err := g.build(t, name, &tileStore{slab: int(min(expected/8, 16<<10))}, room); err != nil {
 		return nil, err

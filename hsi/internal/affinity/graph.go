@@ -24,6 +24,7 @@ type Graph struct {
 	heaviest float64 // of the weights
 	usual    *completion
 	last     atomic.Pointer[completion]
+	factor   solve.KeptFactor
 }
 
 // A Term is one of a graph's kernels. Its factors have their bandwidths, with

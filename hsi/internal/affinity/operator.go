@@ -183,6 +183,8 @@ func (op exactOperator) Remainder(t *task.Task, src solve.Block, allowed solve.A
 
 func (op exactOperator) Work() float64 { return op.graph.Total().Work }
 
+func (op exactOperator) Kept() *solve.KeptFactor { return &op.graph.factor }
+
 func (op exactOperator) AddTo(t *task.Task, m *cholesky.Matrix, scales []float64) error {
 	for _, p := range op.parts {
 		if err := p.kernel.(exactKernel).addTo(t, m, scales, p.weight); err != nil {

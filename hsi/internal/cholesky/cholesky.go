@@ -102,7 +102,7 @@ func (m *Matrix) Factorise(t *task.Task) error {
 		below, definite := m.panels[end:], true
 		err := t.Parallel(1+simd.Ceil(len(below), group), func(_, item int) {
 			if item > 0 {
-				m.gather(groupOf(below, item-1), 0, first, end)
+				m.gather(below[(item-1)*group:min(item*group, len(below))], 0, first, end)
 				return
 			}
 			m.gather(m.panels[first:end], 0, first, end)
@@ -124,10 +124,6 @@ func (m *Matrix) Factorise(t *task.Task) error {
 		stage.Add(int64(end - first))
 	}
 	return nil
-}
-
-func groupOf(panels [][]simd.Row, index int) [][]simd.Row {
-	return panels[index*group : min((index+1)*group, len(panels))]
 }
 
 // gather adds to the panels' tiles [first, end) what their earlier tiles give
@@ -190,8 +186,10 @@ func (m *Matrix) invertDiagonal(p int) (definite bool) {
 // solutions times Unit. Each solution must be at most 1 in norm. Rows that
 // start with zeros in neighbouring panels cost less.
 func (m *Matrix) Solve(t *task.Task, panels [][]simd.Row) error {
-	return t.Parallel(simd.Ceil(len(panels), group), func(_, item int) {
-		own := groupOf(panels, item)
+	// No panel's bits depend on its group, so each core can get an equal share.
+	groups := min(len(panels), simd.Ceil(len(panels), group*task.Workers())*task.Workers())
+	return t.Parallel(groups, func(_, item int) {
+		own := panels[item*len(panels)/groups : (item+1)*len(panels)/groups]
 		start := len(m.panels)
 		for _, panel := range own {
 			start = min(start, leadingZeros(panel)/stretch*band)

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,6 +18,15 @@ const (
 	// A float32 factor errs by about 1e-7 / (1 − α).
 	highestFactorisedAlpha = 0.99
 )
+
+// A KeptFactor holds a graph's last factorisation. It is used only where a new
+// one would be made, so it changes no result.
+type KeptFactor struct{ last atomic.Pointer[factorAt] }
+
+type factorAt struct {
+	alpha  float64
+	factor *cholesky.Matrix
+}
 
 // factoriseIfWorthwhile sets s.factor if that costs less than iterating on so
 // many columns, and there is room.
@@ -34,6 +44,11 @@ func (s *system) factoriseIfWorthwhile(cols int, job Job) error {
 	if iterating < cholesky.Work(n, cols)+fillWork*float64(n*n) {
 		return nil
 	}
+	if last := op.Kept().last.Load(); last != nil && last.alpha == s.alpha {
+		s.factor = last.factor
+		return nil
+	}
+	op.Kept().last.Store(nil)
 	if wanted := cholesky.Bytes(n) + int64(8*BlocksHeld*n*2*simd.Side); job.Spare(wanted) < wanted {
 		return nil
 	}
@@ -41,8 +56,12 @@ func (s *system) factoriseIfWorthwhile(cols int, job Job) error {
 	if err := op.AddTo(s.t, factor, floats.ScaleTo(make([]float64, n), cholesky.Unit*math.Sqrt(s.alpha), s.roots)); err != nil {
 		return err
 	}
+	if err := factor.Factorise(s.t); err != nil {
+		return err
+	}
 	s.factor = factor
-	return factor.Factorise(s.t)
+	op.Kept().last.Store(&factorAt{s.alpha, factor})
+	return nil
 }
 
 // An entry is one value of a column of the residual.

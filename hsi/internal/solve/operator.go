@@ -38,6 +38,9 @@ type Tabulated interface {
 	// AddTo adds to m each entry that Multiply applies, times the scales of its
 	// row and its column.
 	AddTo(t *task.Task, m *cholesky.Matrix, scales []float64) error
+	// Kept outlives the operator, so that later solves on its graph need not
+	// factorise again.
+	Kept() *KeptFactor
 }
 
 // A Sampled operator only approximates W. Most of a score comes from the first
