@@ -157,7 +157,7 @@ func (a *Array) Count() int64 { return Product(a.Shape...) }
 func (a *Array) Bytes() int64 { return Product(int(a.Count()), a.Type.Size()) }
 
 // Describe gives the shape and type, as in "145 × 145 × 200 uint16".
-func (a *Array) Describe() string { return ShapeText(a.Shape) + " " + a.Element.String() }
+func (a *Array) Describe() string { return ShapeText(a.Shape) + " " + a.String() }
 
 // CheckFits returns an error if the values, stored plainly from offset on, run
 // past the end of a file.
