@@ -4,7 +4,7 @@ linters:
   enable: [errorlint, misspell, nilerr, unconvert]
   settings:
     misspell:
-      locale: ""
+      ignore-rules: [computacional] # in a name
   exclusions:
     presets: [std-error-handling]
 formatters:

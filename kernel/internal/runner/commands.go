@@ -49,7 +49,7 @@ func (r *Runner) command(ctx context.Context, step magic.Step, number int) error
 	case step.Name == magic.Shell:
 		err = runShell(ctx, step.Text)
 	case i < 0:
-		err = fmt.Errorf("unknown command %%%s; the commands are %s and !", step.Name, strings.Join(commandNames(), ", "))
+		err = fmt.Errorf("unknown command %%%s; the commands are %s, and ! for the shell", step.Name, strings.Join(commandNames(), ", "))
 	case all[i].usage == "" && step.Text != "" && step.Text != "-f": // IPython's users type %reset -f
 		err = fmt.Errorf("%%%s takes no argument", step.Name)
 	default:

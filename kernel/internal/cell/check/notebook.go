@@ -157,7 +157,9 @@ func lastExpression(statements []ast.Stmt, info *types.Info, source *Source) Las
 	} else if signature, ok := info.TypeOf(call.Fun).Underlying().(*types.Signature); ok {
 		results := signature.Results()
 		last.Fails = types.Identical(results.At(results.Len()-1).Type(), errorType) && !makesError(callee)
-		last.Shown = last.Shown && !(last.Fails && (results.Len() == 1 || countsItems(callee, results)))
+		if last.Fails && (results.Len() == 1 || countsItems(callee, results)) {
+			last.Shown = false
+		}
 	}
 	return last
 }

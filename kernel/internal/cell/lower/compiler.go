@@ -65,7 +65,7 @@ func (c *Compiler) drain() {
 	for len(c.pending) > 0 {
 		job := c.pending[0]
 		c.pending = c.pending[1:]
-		c.attempt(job)
+		_ = c.attempt(job)
 	}
 }
 

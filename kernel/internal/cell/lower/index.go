@@ -27,7 +27,7 @@ func (f *function) indexExpression(expr *ast.IndexExpr) []value {
 	index := f.expr(expr.Index)
 	i := f.b.Cheap(f.toInt(index).Value)
 	f.locate(expr.Lbrack)
-	if _, isConstant := i.Constant(); !(isConstant && is[*types.Array](x.typ)) && !f.isWithin(expr.Index, expr.X) {
+	if _, isConstant := i.Constant(); (!isConstant || !is[*types.Array](x.typ)) && !f.isWithin(expr.Index, expr.X) {
 		f.checkIndex(x, i, index.typ, f.isNeverNegative(expr.Index))
 	}
 	return []value{f.element(x, i)}

@@ -61,7 +61,7 @@ func (c *Compiler) Lower(cell *check.Cell) (*Program, error) {
 	c.at, c.instantiated, c.generation = cell.Source.File.Pos(0), 0, 0
 	c.globals.begin(cell)
 	top := &topLevel{cell, &Program{compiler: c}}
-	c.attempt(func() {
+	_ = c.attempt(func() {
 		c.forgeSuccessors(cell)
 		c.lowerPackage(&cell.Package, top, map[*check.Package]bool{})
 		top.add(c.lowerStatements(top))

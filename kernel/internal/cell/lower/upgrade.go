@@ -49,7 +49,7 @@ func (c *Compiler) upgradeVariables() {
 		u.own[t] = true
 	}
 	for _, v := range c.state.Variables() {
-		c.attempt(func() { u.walk(reflect.NewAt(c.real(v.Type()), c.storage(v)).Elem()) })
+		_ = c.attempt(func() { u.walk(reflect.NewAt(c.real(v.Type()), c.storage(v)).Elem()) })
 	}
 	c.drain()
 }

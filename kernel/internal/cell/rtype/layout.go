@@ -39,6 +39,8 @@ const (
 )
 
 // The descriptors of the kinds that have parts.
+//
+//nolint:unused // every field holds its place in the runtime's layout
 type (
 	elemType struct { // a pointer or a slice
 		header

@@ -68,7 +68,7 @@ func TestEveryTrampolineReachesItsOwnTarget(t *testing.T) {
 func TestErasureKeepsTheLayoutAndDropsTheRest(t *testing.T) {
 	type tree map[string]tree
 	type state func() state
-	type list struct {
+	type list struct { //nolint:unused // only its layout matters
 		next  *list
 		items [2]io.Reader
 	}

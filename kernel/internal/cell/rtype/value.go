@@ -25,6 +25,8 @@ func addressOf(v reflect.Value) unsafe.Pointer {
 }
 
 // madeFunc is the closure behind a result of reflect.MakeFunc.
+//
+//nolint:unused // every field holds its place in the runtime's layout
 type madeFunc struct {
 	code           uintptr
 	stackPointers  unsafe.Pointer

@@ -78,7 +78,7 @@ func (t *thread) call(f *Function, captures, args []reflect.Value) (results []re
 func growStack()
 
 // nothing is what growStack calls, since the assembler leaves out the stack check of a function that calls none.
-func nothing() {}
+func nothing() {} //nolint:unused // called from assembly
 
 func (t *thread) runOnNewStack(fr *frame, captures, args []reflect.Value) []reflect.Value {
 	finished := make(chan []reflect.Value, 1)

@@ -17,7 +17,7 @@ func Compare[T cmp.Ordered](a, b T) int {
 	return -1
 }
 
-func Less[T cmp.Ordered](a, b T) bool { return a < b || !(a >= b) && Compare(a, b) < 0 }
+func Less[T cmp.Ordered](a, b T) bool { return a < b || !(a >= b) && Compare(a, b) < 0 } //nolint:staticcheck // for a NaN, neither a < b nor a >= b
 
 // isNumber is false for NaN alone, which comes before all other values.
 func isNumber[T cmp.Ordered](x T) bool {

@@ -18,7 +18,7 @@ func Sort[S ~[]E, E cmp.Ordered](s S) {
 	case []string:
 		sort.Strings(plain)
 	default:
-		sort.Slice(s, func(i, j int) bool { return s[i] < s[j] || !(s[i] >= s[j]) && cmp.Less(s[i], s[j]) })
+		sort.Slice(s, func(i, j int) bool { return s[i] < s[j] || !(s[i] >= s[j]) && cmp.Less(s[i], s[j]) }) //nolint:staticcheck // as cmp.Less, spared a call
 	}
 }
 
