@@ -81,6 +81,8 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 		"row,col,class\n0,1,2\n1,0,1\n",
 		"0 1 2\n1  0\t1\n",
 		"# row,col,class\n0.000e+00,1.000e+00,2.000e+00\n1.0,0.0,1.0\n",
+		"# row col class\n0.000e+00 1.000e+00 2.000e+00\n# a note\n1 0 1\n",
+		"E,N,Species,Notes\n300045,4999985,b,\n300015,4999955,a,wet\n300015,4999985,Unclassified,\n",
 		",Class ID,Column,Row,Notes\n0,2,1,0,\"wet, 3 m\"\n1,1,0,1,\n2,,1,1,unsure\n",
 		"sep=;\nPlots 1; 2; 3\n;;\nZeile;Spalte;Klasse\n0;1,0;2\n;;\n1;0;1\n1;0;1\nTotal;;3\n",
 		"row\tcol\tlabel\n0\t1\tÖdland\n1\t0\t acker \n1\t0\tAcker\n",
@@ -116,6 +118,15 @@ func TestUnclearTables(t *testing.T) {
 		"x,y,class\n1,0,1":                     `name them "col" and "row"`,
 	} {
 		wantError(t, errorOf(loadPoints(t, table)), cause)
+	}
+}
+
+func TestClassZeroInATableGetsANotice(t *testing.T) {
+	inFreshFolder(t, "a.hdr", tinyHeader, "a.img", tinyValues, "a.csv", "row,col,class\n0,0,0\n1,1,1")
+	said := ""
+	must(hsi.LoadLabels("a.csv", hsi.ForCube(must(hsi.LoadCube("a.hdr"))), heard(&said)))
+	if !strings.Contains(said, "class 0 means no label, so 1 of its 2 points") {
+		t.Errorf("got %q", said)
 	}
 }
 

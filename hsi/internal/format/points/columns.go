@@ -31,8 +31,8 @@ var (
 			"col cols column columns c j sample samples colindex colidx columnindex columnnumber pixelcol pixelcolumn pixelx xpixel imagex spalte colonne columna coluna colonna kolom",
 		},
 		XY: {
-			"x mapx xmap pointx xcoord xcoordinate coordx utmx xutm easting east utme rechtswert",
-			"y mapy ymap pointy ycoord ycoordinate coordy utmy yutm northing north utmn hochwert",
+			"x mapx xmap pointx xcoord xcoordinate coordx utmx xutm easting east e utme rechtswert",
+			"y mapy ymap pointy ycoord ycoordinate coordy utmy yutm northing north n utmn hochwert",
 		},
 		LonLat: {"lon long lng longitude", "lat latitude"},
 	}
@@ -40,7 +40,7 @@ var (
 	classNames = []string{
 		"class classid classnumber classno classnum classcode classvalue klasse classe clase",
 		"label labelid labels classlabel classes",
-		"category cat landcover cover gt truth code value type",
+		"category cat landcover cover gt truth groundtruth species crop material code value type",
 	}
 	nameNames = []string{"classname labelname categoryname", "name nom nombre nome"}
 

@@ -140,7 +140,7 @@ func (t *Table) readPoints(rows []row, c columns, numbers notation) error {
 // readNumbers takes classes that are all numbers, and their names if each has
 // just one: a column called "name" may as well name the points.
 func (t *Table) readNumbers(numbers notation) error {
-	consistent := true
+	consistent, zeros := true, 0
 	for i := range t.Points {
 		p := &t.Points[i]
 		var err error
@@ -154,10 +154,16 @@ func (t *Table) readNumbers(numbers notation) error {
 			}
 			p.Class = int(value)
 		}
+		if p.Class == 0 {
+			zeros++
+		}
 		if p.name != "" {
 			t.Names[p.Class] = cmp.Or(t.Names[p.Class], p.name)
 			consistent = consistent && strings.EqualFold(t.Names[p.Class], p.name)
 		}
+	}
+	if zeros > 0 {
+		t.task.Noticef("%s: class 0 means no label, so %d of its %d points have none; if 0 is a class, give it another number", t.file, zeros, len(t.Points))
 	}
 	if !consistent {
 		t.task.Noticef("%s: a class has more than one name, so the column of names is ignored", t.file)
@@ -178,7 +184,7 @@ func (t *Table) numberNames(known *raster.Meta) error {
 		key := strings.ToLower(p.label)
 		spellings[key] = cmp.Or(spellings[key], p.label)
 	}
-	numbers, next := map[string]int{}, 0
+	numbers, next := map[string]int{"unclassified": 0, "unlabelled": 0, "unlabeled": 0}, 0
 	if known != nil && len(known.ClassNames) == 0 {
 		t.task.Noticef("%s gives its classes by name, but the labels that it should match have only numbers; check that the numbers agree", t.file)
 	} else if known != nil {

@@ -97,6 +97,9 @@ func splitAt(content string, separator rune) ([]row, error) {
 			return rows, err
 		}
 		line, _ := reader.FieldPos(0)
+		if separator == ' ' && cells[0] == "#" && len(cells) > 1 { // as numpy.savetxt starts its header
+			cells = append([]string{"#" + cells[1]}, cells[2:]...)
+		}
 		for i, cell := range cells {
 			// A quote that is never closed takes the rows after it for its own.
 			if _, rest, ok := strings.Cut(cell, "\n"); ok && strings.Count(rest, string(separator)) >= 2 {
