@@ -75,11 +75,21 @@ func (f *classifyFlags) checkOutputs(cubePath string) error {
 func refuseOverwrite(flag, path string, others []string) error {
 	for _, other := range others {
 		file, _, _ := strings.Cut(other, "#")
-		if other != "" && (sameFile(path, other) || sameFile(path, file)) {
+		if other != "" && (sameFile(path, other) || sameFile(path, file) || describes(path, other) || describes(other, path)) {
 			return usagef("--%s %s would replace %s, which this command also uses; choose another name", flag, path, other)
 		}
 	}
 	return nil
+}
+
+// describes reports whether two names are those of one ENVI image, of which
+// writing either replaces both.
+func describes(header, data string) bool {
+	stem := func(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) }
+	target, err := output.Map(data)
+	isPlain := err == nil && target.Format == output.ENVI || slices.Contains([]string{".bin", ".cube", ".hyspex", ".envi"}, filepath.Ext(data))
+	return strings.EqualFold(filepath.Ext(header), ".hdr") &&
+		(sameFile(stem(header), data) || isPlain && sameFile(header, stem(data)+filepath.Ext(header)))
 }
 
 func sameFile(a, b string) bool {

@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 )
 
 // A File is a path, and the function that writes its new content.
@@ -42,6 +43,7 @@ func WriteAll(files ...File) error {
 			return err
 		}
 	}
+	defer holdOld(drafts)()
 	for i, d := range drafts {
 		if d.path == "" {
 			continue
@@ -52,6 +54,26 @@ func WriteAll(files ...File) error {
 		drafts[i].path = ""
 	}
 	return nil
+}
+
+// holdOld keeps the files that are about to be replaced open. Otherwise renaming
+// over a large one waits for its blocks to be freed, and a kill in that time
+// would leave it new and the rest old. Windows cannot replace an open file.
+func holdOld(drafts []draft) (release func()) {
+	var held []*os.File
+	for _, d := range drafts {
+		if d.path == "" || runtime.GOOS == "windows" {
+			continue
+		}
+		if old, err := os.Open(d.target); err == nil {
+			held = append(held, old)
+		}
+	}
+	return func() {
+		for _, old := range held {
+			old.Close()
+		}
+	}
 }
 
 // Check reports whether path could be written now, so that a long job can fail
