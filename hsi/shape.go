@@ -17,9 +17,9 @@ func checkSameShape(aIs string, a shaped, bIs string, b shaped) error {
 	if a.Rows() == b.Rows() && a.Cols() == b.Cols() {
 		return nil
 	}
-	hint := ""
+	hint := "; check that they are of one scene, and cropped alike"
 	if a.Rows() == b.Cols() && a.Cols() == b.Rows() {
-		hint = "; they look transposed"
+		hint = "; they look transposed, so save one of them with its rows and columns swapped"
 	}
 	return fmt.Errorf("%s %d × %d but %s %d × %d%s", aIs, a.Rows(), a.Cols(), bIs, b.Rows(), b.Cols(), hint)
 }

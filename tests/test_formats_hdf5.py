@@ -1,6 +1,7 @@
 """Files that h5py writes, in the old and the new format, and in the manner of MATLAB and NetCDF."""
 
 import h5py
+import netCDF4
 import numpy as np
 import pytest
 import rasterio.shutil
@@ -107,6 +108,74 @@ def test_the_band_axis_is_asked_for(files):
     with h5py.File(files / "a.h5", "a") as out:
         out["gt"] = np.ones((4, 5))
     np.testing.assert_array_equal(files.read("a.h5"), cube.transpose(1, 2, 0))
+
+
+def test_only_a_square_image_is_guessed(files):
+    with h5py.File(files / "a.h5", "w") as out:
+        out["square"], out["middle"] = np.ones((5, 3, 3)), np.ones((3, 5, 3))
+    assert "a square image of 5 bands" in files.run("convert", "a.h5#square", "b.npy").stderr
+    assert "does not say which is the band axis" in files.refusal("a.h5#middle")
+
+
+@pytest.mark.parametrize("holder", ["/", "site"])
+@pytest.mark.parametrize("attributes", [{"Wavelengths": [4, 5, 6, 7], "wavelength_units": "nm"}, {"interleave": "BIL"}])
+def test_a_group_describes_the_cube_in_it(files, holder, attributes):
+    with h5py.File(files / "a.h5", "w") as out:
+        out["site/x"] = np.ones((3, 4, 5))
+        out[holder].attrs.update(attributes)
+    assert "3 × 5 × 4 (rows" in (info := files.info("a.h5"))
+    assert ("4 to 7 nm" in info) == ("Wavelengths" in attributes)
+
+
+def test_a_link_to_another_file_is_named(files):
+    with h5py.File(files / "a.h5", "w") as out:
+        out["x"] = h5py.ExternalLink("b.h5", "/cube")
+    assert 'a link to "/cube" in the file "b.h5"' in files.refusal("a.h5")
+
+
+def write_netcdf(path, values, axes, model="NETCDF4", coordinates=(), attributes=None, **options):
+    with netCDF4.Dataset(path, "w", format=model) as out:
+        for axis, side in zip(axes, values.shape, strict=True):
+            out.createDimension(axis, side)
+            if axis in coordinates:
+                out.createVariable(axis, "f8", axis)[:] = np.arange(side)
+        variable = out.createVariable("v", values.dtype, axes, **options)
+        variable[:] = values
+        variable.setncatts(attributes or {})
+
+
+@seeds(6)
+def test_netcdf(files, seed):
+    rng = np.random.default_rng(seed)
+    cube, axis = random_values(rng, random_shape(rng), pick(rng, "int16", "float32", "float64")), seed % 3
+    axes = pick(rng, ["y", "x"], ["downtrack", "crosstrack"])
+    axes.insert(axis, pick(rng, "bands", "wavelength", "n"))
+    options = {"zlib": rng.random() < 0.7, "fletcher32": rng.random() < 0.3}
+    write_netcdf(files / "a.nc", np.moveaxis(cube, 2, axis), axes, pick(rng, "NETCDF4", "NETCDF4_CLASSIC"), **options)
+    files.check(rng, "a.nc", cube)
+
+
+@pytest.mark.parametrize(
+    ("axes", "coordinates", "turned"), [("xy", "", False), ("xy", "xy", True), ("yx", "xy", False)]
+)
+def test_columns_that_are_stored_first(files, axes, coordinates, turned):
+    image = np.arange(6.0).reshape(2, 3)
+    write_netcdf(files / "a.nc", image, tuple(axes), coordinates=coordinates)
+    assert ("the other way round" in files.run("convert", "a.nc", "b.npy").stderr) == turned
+    np.testing.assert_array_equal(np.load(files / "b.npy")[:, :, 0], image.T if turned else image)
+
+
+@pytest.mark.parametrize("dtype", ["int16", "uint16", "int32", "uint32", "float32", "float64"])
+def test_netcdfs_default_fill_is_no_data(files, dtype):
+    write_netcdf(files / "a.nc", np.ma.masked_equal(np.array([[1, 2], [3, 2]], dtype), 2), ("y", "x"))
+    assert "As labels: 2 pixels in 2 classes" in files.info("a.nc")
+
+
+def test_netcdfs_unsigned_bytes(files):
+    values = np.array([[1, 200], [255, 128]], "uint8")
+    write_netcdf(files / "a.nc", values.view("int8"), ("y", "x"), attributes={"_Unsigned": "true"}, fill_value=-1)
+    np.testing.assert_array_equal(files.read("a.nc")[:, :, 0], values)
+    assert "No-data 255" in files.info("a.nc")
 
 
 @pytest.mark.parametrize("layout", ["struct", "cell", "pixels"])

@@ -1,14 +1,19 @@
 """Files that NumPy, SciPy, Spectral Python, GDAL and Pillow write, in random combinations of their options."""
 
+import functools
 import gzip
 import json
+import os
+import resource
 import struct
+import sys
 
 import numpy as np
 import pytest
-import rasterio
+import rasterio.shutil
 import scipy.io
 import spectral.io.envi
+import tifffile
 from formats_support import TYPES, gdal_open, gdal_read, gdal_write, pick, random_shape, random_values, seeds
 from PIL import Image
 
@@ -67,6 +72,18 @@ def test_matlab_lists_its_candidates_and_takes_a_name(files):
     for name in ["s.y", "s/y", "y"]:
         assert files.read(f"a#1.mat#{name}").shape == (2, 3, 5)
     assert 'no array named "z"; it holds x' in files.refusal("a#1.mat#z")
+
+
+def test_a_list_of_pixels_among_others(files):
+    cube = np.arange(60.0).reshape(3, 4, 5)
+    content = {"Y": cube.reshape(12, 5, order="F").T, "A": np.ones((2, 12)), "nRow": 3, "nCol": 4}
+    scipy.io.savemat(files / "a.mat", content)
+    assert "2 arrays could be the cube" in files.refusal("a.mat")
+    np.testing.assert_array_equal(files.read("a.mat#Y", "--band-axis", 0), cube)
+    scipy.io.savemat(files / "a.mat", content | {"nBand": 5})
+    np.testing.assert_array_equal(files.read("a.mat"), cube)
+    scipy.io.savemat(files / "a.mat", {"Y": content["Y"], "nRow": 3, "nCol": 5})
+    assert "does not fit the 3 rows and 5 columns" in files.run("convert", "a.mat", "b.npy").stderr
 
 
 def test_a_cube_that_cannot_be_read_is_not_passed_over(files):
@@ -132,6 +149,34 @@ def test_tiff_pages_are_bands(files, compression):
     np.testing.assert_array_equal(files.read("a.tif", "--band-axis", 2), cube.transpose(2, 0, 1))
 
 
+@pytest.mark.parametrize("options", [{}, {"imagej": True, "byteorder": ">"}], ids=["tifffile", "ImageJ"])
+def test_a_stack_that_lists_only_its_first_page(files, options):
+    rng = np.random.default_rng(0)
+    cube = random_values(rng, (9, 7, 5), "uint16")
+    tifffile.imwrite(files / "a.tif", cube.transpose(2, 0, 1), truncate=True, **options)
+    files.check(rng, "a.tif", cube)
+    os.truncate(files / "a.tif", (files / "a.tif").stat().st_size - 50)
+    assert "cut short" in files.refusal("a.tif")
+
+
+@pytest.mark.parametrize(("driver", "name"), [("EHdr", "a.bil"), ("VRT", "a.vrt"), ("ERS", "a.ers"), ("HFA", "a.img")])
+def test_other_formats_of_gdal_get_a_way_out(files, driver, name):
+    rasterio.shutil.copy(gdal_write(files / "in.tif", np.ones((3, 4, 2), "uint8")), files / name, driver=driver)
+    assert "with gdal_translate to a GeoTIFF" in files.refusal(name)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs sparse files, and a limit on memory that is enforced")
+@pytest.mark.parametrize("interleave", ["bsq", "bil", "bip"])
+def test_a_window_of_20_gb_takes_little_memory(files, interleave):
+    header = {"lines": 40_000, "samples": 1250, "bands": 200, "data type": 2, "interleave": interleave}
+    line = spectral.io.envi.create_image(str(files / "a.hdr"), header).open_memmap(writable=True)
+    window = line[30_000:30_003, 600:604] = random_values(np.random.default_rng(0), (3, 4, 200), "int16")
+    limit = functools.partial(resource.setrlimit, resource.RLIMIT_DATA, (512 << 20, 512 << 20))
+    files.run("convert", "a.hdr", "b.npy", "--crop", "30000:30003,600:604", preexec_fn=limit)
+    np.testing.assert_array_equal(np.load(files / "b.npy"), window)
+    (files / "a.img").unlink()
+
+
 def test_an_envi_header_gives_a_tiff_its_wavelengths(files):
     gdal_write(files / "a.tif", np.ones((3, 4, 2), "uint8"), compress="lzw")
     header = "ENVI\nsamples=4\nlines=3\nbands=2\ndata type=1\nwavelength={400, 500}\nfile type = "
@@ -141,7 +186,7 @@ def test_an_envi_header_gives_a_tiff_its_wavelengths(files):
     assert "Wavelengths" not in files.info("a.tif")
 
 
-@pytest.mark.parametrize("kind", ["alpha", "mask"])
+@pytest.mark.parametrize("kind", ["alpha", "mask", "mask beside"])
 def test_masked_pixels_of_a_geotiff_get_class_0(files, kind):
     rng = np.random.default_rng(0)
     cube, valid = rng.integers(1, 255, (8, 9, 3), "uint8"), np.full((8, 9), 255, "uint8")
@@ -149,7 +194,8 @@ def test_masked_pixels_of_a_geotiff_get_class_0(files, kind):
     if kind == "alpha":
         gdal_write(files / "a.tif", np.dstack([cube, valid]), photometric="rgb", alpha="yes")
     else:
-        with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=True), gdal_open(gdal_write(files / "a.tif", cube), "r+") as image:
+        gdal_write(files / "a.tif", cube)
+        with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=kind == "mask"), gdal_open(files / "a.tif", "r+") as image:
             image.write_mask(valid)
     (files / "train.csv").write_text("row,col,class\n7,0,1\n7,8,2\n")
     files.run("classify", "a.tif", "--train", "train.csv", "--out", "map.npy")

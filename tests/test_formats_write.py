@@ -1,7 +1,9 @@
 """What gohsi writes, as GDAL, Spectral Python, SciPy and Pillow read it."""
 
+import contextlib
 import resource
 import signal
+import subprocess
 
 import numpy as np
 import pytest
@@ -68,6 +70,12 @@ def assert_same_place(before, after, top, left):
         ("+proj=aea +lat_0=23 +lon_0=-96 +lat_1=29.5 +lat_2=45.5 +datum=NAD83", NORTH_UP),
         ("+proj=tmerc +lon_0=10 +k=0.9 +x_0=7 +ellps=intl", NORTH_UP),
         ("+proj=stere +lat_0=90 +lat_ts=71 +lon_0=-40 +datum=WGS84", NORTH_UP),
+        ("+proj=utm +zone=33 +south +ellps=intl +towgs84=-87,-98,-121", NORTH_UP),
+        ("+proj=merc +lat_ts=20 +lon_0=4 +datum=WGS84", NORTH_UP),
+        ("+proj=merc +k=0.9 +lon_0=4 +datum=WGS84", NORTH_UP),
+        ("+proj=eqc +lat_ts=10 +lon_0=3 +datum=WGS84", NORTH_UP),
+        ("+proj=sterea +lat_0=52 +lon_0=5 +k=0.99 +ellps=bessel", NORTH_UP),
+        ("+proj=lcc +lat_1=33 +lat_2=45 +lon_0=-97 +x_0=1000 +datum=NAD83 +units=ft", NORTH_UP),
     ],
 )
 def test_gdal_places_a_crop_where_it_was(files, crs, transform):
@@ -94,6 +102,36 @@ def test_a_sheared_grid_is_kept_or_said_to_be_lost(files):
     files.run("convert", "in.tif", "out.tif")
     assert_same_place(files / "in.tif", files / "out.tif", 0, 0)
     assert "georeferencing is left out" in files.run("convert", "in.tif", "out.hdr").stderr
+
+
+@pytest.mark.parametrize("crs", ["+proj=cass +lon_0=4 +datum=WGS84", "+proj=tmerc +pm=paris +ellps=intl"])
+def test_a_system_that_cannot_be_carried_is_said_to_be_lost(files, crs):
+    gdal_write(files / "in.tif", np.ones((3, 3, 1), "uint8"), crs=crs, transform=NORTH_UP)
+    assert not files.run("convert", "in.tif", "out.tif").stderr
+    assert_same_place(files / "in.tif", files / "out.tif", 0, 0)
+    for name in ["out.hdr", "out.mat", "out.png"]:
+        assert "a GeoTIFF keeps it" in files.run("convert", "in.tif", name).stderr
+
+
+def test_the_old_images_mask_and_overviews_go_with_it(files):
+    path = gdal_write(files / "out.tif", np.ones((8, 8, 1), "uint8"))
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=False, TIFF_USE_OVR=True), gdal_open(path, "r+") as image:
+        image.build_overviews([2])
+        image.write_mask(False)
+    assert (files / "out.tif.ovr").exists() and (files / "out.tif.msk").exists()
+    np.save(files / "in.npy", np.full((8, 8), 2, "uint8"))
+    files.run("convert", "in.npy", path)
+    with gdal_open(path) as image:
+        assert image.read(1, out_shape=(4, 4), masked=True).tolist() == [[2] * 4] * 4
+
+
+@pytest.mark.parametrize(("cube", "out"), [("a.hdr", "a.img"), ("a.img", "a.hdr")])
+def test_a_map_does_not_replace_its_cube_under_the_other_name(files, cube, out):
+    np.save(files / "a.npy", np.random.default_rng(0).random((4, 4, 3)))
+    (files / "a.csv").write_text("row,col,class\n0,0,1\n3,3,2\n")
+    files.run("convert", "a.npy", "a.hdr")
+    assert "would replace" in files.run("classify", cube, "--train", "a.csv", "--out", out, status=2).stderr
+    files.run("classify", "a.npy", "--train", "a.csv", "--out", out)
 
 
 def test_pixel_centres_and_sidecars(files):
@@ -160,3 +198,22 @@ def test_a_full_disk_leaves_the_old_files_whole(files, name):
     before = {path.name: path.read_bytes() for path in files.folder.iterdir()}
     assert "cannot write out." in files.run("convert", "large.npy", name, status=1, preexec_fn=fill_disk).stderr
     assert {path.name: path.read_bytes() for path in files.folder.iterdir()} == before
+
+
+@pytest.mark.parametrize("name", ["out.tif", "out.hdr"])
+def test_a_kill_leaves_the_old_image_or_the_new(files, name):
+    old, new = np.ones((2, 2, 2), "uint8"), np.zeros((400, 400, 400), "uint8")
+    np.save(files / "old.npy", old)
+    np.save(files / "new.npy", new)
+    files.run("convert", "old.npy", name)
+    with subprocess.Popen([files.binary, "convert", "new.npy", name], cwd=files.folder) as writer:
+        while writer.poll() is None and not has_a_draft(files.folder):
+            pass
+        writer.kill()
+    got = files.read(name)
+    assert np.array_equal(got, old) or np.array_equal(got, new)
+
+
+def has_a_draft(folder):
+    with contextlib.suppress(FileNotFoundError):
+        return any(path.stat().st_size for path in folder.glob(".gohsi-*"))

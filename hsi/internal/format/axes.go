@@ -20,8 +20,10 @@ func (s *Source) layOut(a *array.Array, want Want) (*Image, error) {
 		im.Rows, im.Cols, im.axes, im.folded = f.rows, f.cols, f.axes, true
 	} else {
 		if f != nil {
-			s.Task.Noticef("%q is taken as it is stored, %s; to have it as a %d × %d image, leave out its name or give its band axis", a.Name, array.ShapeText(a.Shape), f.rows, f.cols)
+			s.Task.Noticef("%q is taken as it is stored, %s; to have it as a %d × %d image, give its band axis too: %s",
+				a.Name, array.ShapeText(a.Shape), f.rows, f.cols, howToGiveAxis)
 		}
+		s.noticeMisfit(a, want)
 		var err error
 		if im.axes, err = s.axes(a, want); err != nil {
 			return nil, err
@@ -46,19 +48,35 @@ type fold struct {
 	axes       array.Axes
 }
 
-// folding returns the fold of a bands × pixels matrix that has nRow and nCol
-// beside it, or nil.
-func (s *Source) folding(a *array.Array) *fold {
-	long := a.LongAxes()
-	if len(long) != 1 && len(long) != 2 || a.Axes != nil {
+// statedSides returns the nRow and nCol that stand beside a list or a matrix, or nil.
+func (s *Source) statedSides(a *array.Array) *fold {
+	if long := len(a.LongAxes()); long != 1 && long != 2 || a.Axes != nil {
 		return nil
 	}
 	rows, cols := s.beside(a, 1, "nrow", "nrows").Numbers, s.beside(a, 1, "ncol", "ncols").Numbers
 	if rows == nil || cols == nil || !(rows[0] > 1 && cols[0] > 1) {
 		return nil
 	}
-	f := &fold{rows: int(min(rows[0], array.MaxSide)), cols: int(min(cols[0], array.MaxSide))}
-	long = append(long, array.Absent)
+	return &fold{rows: int(min(rows[0], array.MaxSide)), cols: int(min(cols[0], array.MaxSide))}
+}
+
+// noticeMisfit speaks up before what looks like a list of pixels is taken for a picture.
+func (s *Source) noticeMisfit(a *array.Array, want Want) {
+	f := s.statedSides(a)
+	if f != nil && s.Variable == "" && !want.Map && a.Count() != array.Product(f.rows, f.cols) {
+		s.Task.Noticef("%s is %s, which does not fit the %d rows and %d columns given beside it, so it is taken as one band; check those numbers",
+			subject(a), array.ShapeText(a.Shape), f.rows, f.cols)
+	}
+}
+
+// folding returns the fold of a bands × pixels matrix that has nRow and nCol
+// beside it, or nil.
+func (s *Source) folding(a *array.Array) *fold {
+	f := s.statedSides(a)
+	if f == nil {
+		return nil
+	}
+	long := append(a.LongAxes(), array.Absent)
 	for _, pair := range [][2]int{{long[1], long[0]}, {long[0], long[1]}} {
 		if a.Side(pair[0]) == f.rows*f.cols {
 			f.axes = array.Axes{Row: pair[0], Col: array.Absent, Band: pair[1]}
@@ -90,10 +108,21 @@ func (s *Source) axes(a *array.Array, want Want) (array.Axes, error) {
 		}
 	}
 	plane := append(slices.DeleteFunc(axes, func(axis int) bool { return axis == band }), array.Absent, array.Absent)
-	if a.AxisNames != nil && plane[1] != array.Absent && colName.MatchString(a.AxisNames[plane[0]]) && rowName.MatchString(a.AxisNames[plane[1]]) {
+	if columnsComeFirst(a, plane[0], plane[1]) {
 		plane[0], plane[1] = plane[1], plane[0]
+		s.Task.Noticef("the rows of %s are taken to run along %q and its columns along %q, though it is stored the other way round",
+			subject(a), a.AxisNames[plane[0]], a.AxisNames[plane[1]])
 	}
 	return array.Axes{Row: plane[0], Col: plane[1], Band: band}, nil
+}
+
+func columnsComeFirst(a *array.Array, first, second int) bool {
+	if a.AxisNames == nil || second == array.Absent || !colName.MatchString(a.AxisNames[first]) || !rowName.MatchString(a.AxisNames[second]) {
+		return false
+	}
+	// Without coordinates, x is as often just a name for the first axis.
+	coordinates := scaleOf(a, first)
+	return !strings.EqualFold(a.AxisNames[first], "x") || coordinates != nil && coordinates.Read != nil
 }
 
 var (
@@ -132,7 +161,7 @@ func (s *Source) bandAxis(a *array.Array, axes []int, want Want) (int, error) {
 		func(axis int) bool { return !spatial(axis) },
 		func(axis int) bool { return want.Map && a.Shape[axis] == 1 },
 		func(axis int) bool {
-			return slices.Index([]string{"bsq", "bil", "bip"}, strings.ToLower(a.Attributes["interleave"].String())) == slices.Index(axes, axis)
+			return slices.Index([]string{"bsq", "bil", "bip"}, strings.ToLower(s.beside(a, 1, "interleave").String())) == slices.Index(axes, axis)
 		},
 		hasWavelengths,
 		func(axis int) bool { return a.Custom && axis == axes[2] },
@@ -147,7 +176,8 @@ func (s *Source) bandAxis(a *array.Array, axes []int, want Want) (int, error) {
 			return axis, nil
 		}
 	}
-	if axis, ok := only(func(axis int) bool { return a.Shape[others(axis)[0]] == a.Shape[others(axis)[1]] }); ok {
+	// With the odd one in the middle, as many rows as bands is as likely as a square image.
+	if axis, ok := only(func(axis int) bool { return a.Shape[others(axis)[0]] == a.Shape[others(axis)[1]] }); ok && axis != axes[1] {
 		s.Task.Noticef("the file does not say which axis of %s (%s) is the band axis, so it is taken to be a square image of %d bands; if it is not, give %s",
 			subject(a), array.ShapeText(a.Shape), a.Shape[axis], howToGiveAxis)
 		return axis, nil

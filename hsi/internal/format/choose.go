@@ -55,13 +55,17 @@ func (s *Source) find(want Want) (*array.Array, error) {
 		f := s.folding(a)
 		return f != nil && (len(a.LongAxes()) == 1) == want.Map
 	}
+	// Abundances are a list of pixels too, and nBand tells the spectra from them.
+	spectra := func(a *array.Array) bool {
+		return folded(a) && slices.Equal(s.beside(a, 1, "nband", "nbands").Numbers, []float64{float64(a.Side(s.folding(a).axes.Band))})
+	}
 	fits := func(a *array.Array) bool {
 		long := a.LongAxes()
 		return len(long) == 2 && a.Shape[long[0]] == want.Rows && a.Shape[long[1]] == want.Cols
 	}
 	tooMany := func(a *array.Array) bool { return len(a.LongAxes()) > 3 }
 	anything := func(*array.Array) bool { return true }
-	kind, tests := "cube", []func(*array.Array) bool{rank(3), folded, tooMany, rank(2), anything}
+	kind, tests := "cube", []func(*array.Array) bool{rank(3), spectra, folded, tooMany, rank(2), anything}
 	if want.Map {
 		kind, tests = "label map", []func(*array.Array) bool{fits, folded, rank(2), anything}
 	}

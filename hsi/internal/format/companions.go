@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -49,12 +50,11 @@ type companion struct {
 }
 
 // beside returns count numbers or strings that go with a under one of the
-// names: its attribute, or else the array nearest to it in the file's tree.
+// names: its attribute, the array nearest to it in the file's tree, or else an
+// attribute of a group around it.
 func (s *Source) beside(a *array.Array, count int, names ...string) companion {
-	for _, name := range names {
-		if found := a.Attributes[name]; len(found.Numbers) == count || len(found.Text) == count {
-			return companion{Attribute: found, unit: a.Attributes[name+"_units"].String()}
-		}
+	if found, ok := among(a.Attributes, count, names); ok {
+		return found
 	}
 	var nearest *array.Array
 	best := -1
@@ -65,7 +65,22 @@ func (s *Source) beside(a *array.Array, count int, names ...string) companion {
 			}
 		}
 	}
+	for group := a.Name; nearest == nil && group != ""; {
+		group = group[:max(strings.LastIndexByte(group, '/'), 0)]
+		if found, ok := among(s.Groups[group], count, names); ok {
+			return found
+		}
+	}
 	return s.read(nearest)
+}
+
+func among(attributes map[string]array.Attribute, count int, names []string) (_ companion, ok bool) {
+	for _, name := range names {
+		if found := attributes[name]; len(found.Numbers) == count || len(found.Text) == count {
+			return companion{Attribute: found, unit: cmp.Or(attributes[name+"_units"].String(), attributes["wavelength_units"].String())}, true
+		}
+	}
+	return companion{}, false
 }
 
 func (s *Source) byLeaf() map[string][]*array.Array {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"gohsi/hsi/internal/format/array"
+	"gohsi/hsi/internal/format/envi"
 	"gohsi/hsi/internal/format/text"
 )
 
@@ -37,11 +38,11 @@ func standIn(in *array.Input, head []byte) error {
 
 // isTable reports whether a file may be a table of labelled points.
 func isTable(in *array.Input, head []byte) bool {
-	ending := extension(in.Path)
-	if ending == ".csv" && !slices.ContainsFunc(others, func(o otherFormat) bool { return strings.HasPrefix(string(head), o.magic) }) {
-		return true
+	if slices.ContainsFunc(others, func(o otherFormat) bool { return strings.HasPrefix(string(head), o.magic) }) {
+		return false
 	}
-	return text.Plain(head) && ending != ".hdr" && !slices.Contains(markedExtensions, ending) && !strings.HasPrefix(string(head), "# Created by Octave")
+	ending := extension(in.Path)
+	return ending == ".csv" || text.Plain(head) && ending != ".hdr" && !slices.Contains(markedExtensions, ending)
 }
 
 const (
@@ -58,6 +59,11 @@ var others = []otherFormat{
 	{"CDF\x05", "classic NetCDF (CDF-5)", "convert it with \"nccopy -k nc4\""},
 	{"\x0e\x03\x13\x01", "HDF4", "convert it with h4toh5 or gdal_translate"},
 	{"EHFA_HEADER", "ERDAS IMAGINE (HFA)", translate},
+	{"<VRTDataset", "a GDAL virtual raster (VRT)", translate},
+	{"DatasetHeader", "ER Mapper", translate},
+	{"PCIDSK ", "PCIDSK", translate},
+	{"PDS_VERSION_ID", "PDS", translate},
+	{"Object = IsisCube", "an ISIS cube", translate},
 	{"\x00\x00\x00\x0cjP", "JPEG 2000", translate},
 	{"\xff\xd8\xff", "JPEG", "its compression blurs values, so export the original as PNG or GeoTIFF"},
 	{"GIF8", "GIF", "save it as PNG"},
@@ -84,7 +90,7 @@ func unknown(in *array.Input, head []byte) error {
 	start := fmt.Sprintf("its %s bytes start with %+q", array.Thousands(in.Size), head[:min(len(head), 12)])
 	switch ending := extension(in.Path); {
 	case ending == ".hdr":
-		return fmt.Errorf("it is not an ENVI header, which starts with the word ENVI: %s", start)
+		return envi.NotAHeader(in)
 	case slices.Contains(markedExtensions, ending):
 		return fmt.Errorf("it is not a %s file, or is damaged or cut short: %s; copy or export it again", ending, start)
 	}

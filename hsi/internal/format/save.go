@@ -47,6 +47,9 @@ func SaveMap(t *task.Task, target output.Target, rows, cols int, classes []int, 
 }
 
 func save(t *task.Task, target output.Target, r *raster.Raster, name string, shape []int) error {
+	if (target.Format == output.MATLAB || target.Format == output.PNG) && r.Geo != nil && r.Geo.System.GeoKeys != nil && r.Geo.System.Text() == "" {
+		t.Noticef("the coordinates are kept, but their system has no form that this format can hold; a GeoTIFF keeps it")
+	}
 	switch target.Format {
 	case output.ENVI:
 		return envi.Save(t, target.Path, r)

@@ -12,12 +12,13 @@ func (s System) FromLonLat() func(lon, lat float64) (x, y float64) {
 	}
 	// Krüger's series in the third flattening n, which is good to a millimetre.
 	n := 1 / (2*inverseFlattening - 1)
-	radius := 0.9996 * equator / (1 + n) * (1 + n*n/4 + n*n*n*n/64)
+	p := UTM(zone, south)
+	radius := p.Scale * equator / (1 + n) * (1 + n*n/4 + n*n*n*n/64)
 	terms := [...]float64{n/2 - 2*n*n/3 + 5*n*n*n/16, 13*n*n/48 - 3*n*n*n/5, 61 * n * n * n / 240}
 	eccentricity := 2 * math.Sqrt(n) / (1 + n)
 	return func(lon, lat float64) (x, y float64) {
 		sinLat := math.Sin(lat * math.Pi / 180)
-		sinLon, cosLon := math.Sincos((lon - float64(6*zone-183)) * math.Pi / 180)
+		sinLon, cosLon := math.Sincos((lon - p.Longitude) * math.Pi / 180)
 		t := math.Sinh(math.Atanh(sinLat) - eccentricity*math.Atanh(eccentricity*sinLat))
 		north, east := math.Atan2(t, cosLon), math.Atanh(sinLon/math.Hypot(1, t))
 		x, y = east, north
@@ -26,9 +27,6 @@ func (s System) FromLonLat() func(lon, lat float64) (x, y float64) {
 			x += term * math.Cos(k*north) * math.Sinh(k*east)
 			y += term * math.Sin(k*north) * math.Cosh(k*east)
 		}
-		if south {
-			return 500_000 + radius*x, 10_000_000 + radius*y
-		}
-		return 500_000 + radius*x, radius * y
+		return p.Easting + radius*x, p.Northing + radius*y
 	}
 }

@@ -37,6 +37,8 @@ type File struct {
 	Arrays []*Array
 	// Aliases maps the other names of arrays, or of groups of them, to those in Arrays.
 	Aliases map[string]string
+	// Groups holds the attributes of each group, by its path, and under "" the file's own.
+	Groups map[string]map[string]Attribute
 }
 
 // An Array is one variable, data set or image of a file.

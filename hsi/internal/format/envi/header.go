@@ -39,6 +39,18 @@ func IsHeader(head []byte) bool {
 	return headerStart.MatchString(plainSpaces(decoded))
 }
 
+var esriKey = regexp.MustCompile(`(?im)^\s*ncols\s+\d`)
+
+// NotAHeader is the error for a .hdr file that [IsHeader] turns down.
+func NotAHeader(in *array.Input) error {
+	head := in.Head(4096)
+	if esriKey.Match(head) {
+		return fmt.Errorf("%s is an ESRI header and not an ENVI one; convert its image with gdal_translate to a GeoTIFF", in.Name())
+	}
+	return fmt.Errorf("%s is not an ENVI header, which starts with the word ENVI: its %s bytes start with %+q; if only that line is lost, put it back",
+		in.Name(), array.Thousands(in.Size), head[:min(len(head), 12)])
+}
+
 func plainSpaces(content string) string {
 	return strings.Map(func(r rune) rune {
 		if r != '\n' && unicode.IsSpace(r) {
@@ -50,7 +62,7 @@ func plainSpaces(content string) string {
 
 func readHeader(in *array.Input) (*header, error) {
 	if !IsHeader(in.Head(4096)) {
-		return nil, fmt.Errorf("%s does not start with the word ENVI, so it is not an ENVI header", in.Name())
+		return nil, NotAHeader(in)
 	}
 	data, err := in.Bytes("the header", 0, in.Size)
 	if err != nil {

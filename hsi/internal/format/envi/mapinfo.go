@@ -120,7 +120,7 @@ func projectedSystem(info []string) geo.System {
 		return geo.System{}
 	}
 	n = append(n, 1, 1)
-	p := geo.Projection{Method: method, Latitude: n[3], Longitude: n[4], Easting: n[5], Northing: n[6], Scale: n[7], Parallel1: n[7], Parallel2: n[8]}
+	p := geo.Projection{Method: method, Latitude: n[3], Longitude: n[4], Easting: n[5], Northing: n[6], Scale: n[7], Parallel1: n[7], Parallel2: n[8], Unit: 1}
 	p.Base = cmp.Or(geo.WKTOf(findDatum(info...).epsg), geo.Ellipsoid(n[1], n[2]))
 	return geo.System{WKT: p.WKT()}
 }

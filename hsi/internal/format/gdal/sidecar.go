@@ -2,9 +2,7 @@ package gdal
 
 import (
 	"encoding/xml"
-	"errors"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -16,7 +14,12 @@ import (
 	"gohsi/internal/atomicfile"
 )
 
-const sidecarEnding = ".aux.xml"
+// What GDAL adds to an image's name for the files that it keeps beside it.
+const (
+	MaskEnding     = ".msk"
+	overviewEnding = ".ovr"
+	sidecarEnding  = ".aux.xml"
+)
 
 // maxCategory is the largest class number that is named in a sidecar, whose
 // list has a place for every number below.
@@ -138,8 +141,8 @@ func ParseTransform(content string) (numbers geo.Transform, ok bool) {
 }
 
 // WriteWithSidecar writes an image's files, and beside the one at path m's
-// georeferencing and class names. If m has neither it removes an old sidecar,
-// which GDAL would prefer to what the new image says.
+// georeferencing and class names. It removes the old image's sidecar, mask and
+// overviews, which GDAL would prefer to what the new image says.
 func WriteWithSidecar(path string, m raster.Meta, files ...atomicfile.File) error {
 	var dataset datasetXML
 	if m.Geo != nil {
@@ -159,18 +162,26 @@ func WriteWithSidecar(path string, m raster.Meta, files ...atomicfile.File) erro
 	if categories != nil {
 		dataset.Bands = []bandXML{{Number: 1, Categories: categories}}
 	}
-	if m.Geo != nil || categories != nil {
-		return atomicfile.WriteAll(append(files, atomicfile.File{Path: path + sidecarEnding, Write: func(w io.Writer) error {
+	stale := []string{MaskEnding, overviewEnding}
+	if m.Geo == nil && categories == nil {
+		stale = append(stale, sidecarEnding)
+	} else {
+		files = append(files, atomicfile.File{Path: path + sidecarEnding, Write: func(w io.Writer) error {
 			encoder := xml.NewEncoder(w)
 			encoder.Indent("", "  ")
 			return encoder.Encode(dataset)
-		}})...)
+		}})
 	}
 	if err := atomicfile.WriteAll(files...); err != nil {
 		return err
 	}
-	if err := os.Remove(path + sidecarEnding); !errors.Is(err, fs.ErrNotExist) {
-		return err
+	for _, ending := range stale {
+		if _, err := os.Lstat(path + ending); err != nil {
+			continue
+		}
+		if err := os.Remove(path + ending); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package hdf5
 
 import (
 	"fmt"
+	"math"
 	"path"
 	"slices"
 	"strings"
@@ -20,7 +21,7 @@ func Open(in *array.Input) (*array.File, error) { return open(&file{in: in}) }
 func open(f *file) (*array.File, error) {
 	f.collections = map[int64]map[int][]byte{}
 	l := &lister{
-		file: f, found: &array.File{Format: "HDF5", Size: f.in.Size, Aliases: map[string]string{}},
+		file: f, found: &array.File{Format: "HDF5", Size: f.in.Size, Aliases: map[string]string{}, Groups: map[string]map[string]array.Attribute{}},
 		names: map[int64]string{}, arrays: map[int64]*array.Array{}, scales: map[*array.Array][]int64{},
 		matlab: strings.HasPrefix(string(f.in.Head(len(MATLABMagic))), "MATLAB 7."),
 	}
@@ -65,6 +66,7 @@ func (l *lister) visit(name string, address int64, depth int) {
 		l.arrays[address], l.scales[a] = a, scales
 		l.addDataset(a, d, refusal, depth)
 	} else if !l.addOpaque(a) {
+		l.found.Groups[name] = attributes
 		l.visitGroup(name, o, depth)
 	}
 }
@@ -81,6 +83,9 @@ func (l *lister) visitGroup(name string, o *object, depth int) {
 	for _, link := range links {
 		switch own := name + separator + link.name; {
 		case l.matlab && strings.HasPrefix(link.name, "#"): // where cells and objects keep their content
+		case link.file != "":
+			l.found.Arrays = append(l.found.Arrays, &array.Array{Name: own, Shape: []int{0},
+				Refusal: fmt.Sprintf("a link to %q in the file %q, which is not followed; open that file", link.path, link.file)})
 		case link.address != nowhere:
 			l.visit(own, link.address, depth+1)
 		case path.IsAbs(link.path):
@@ -109,8 +114,26 @@ func (l *lister) addOpaque(a *array.Array) bool {
 	return true
 }
 
-// netCDFFill marks what was never written in a NetCDF float that names no fill value.
-const netCDFFill = float32(9.9692099683868690e+36)
+// netCDFFills mark what was never written in a NetCDF variable that names no
+// fill value. Bytes have none that readers heed, since every value may be in use.
+var netCDFFills = map[raster.Type]float64{
+	raster.Int16: -math.MaxInt16, raster.Uint16: math.MaxUint16, raster.Int32: -math.MaxInt32, raster.Uint32: math.MaxUint32,
+	raster.Float32: 0x1.ep122, raster.Float64: 0x1.ep122,
+}
+
+// heedUnsigned reads signed integers as unsigned where a variable says so, as
+// it must in NetCDF's classic model.
+func heedUnsigned(a *array.Array) {
+	if a.Type.Kind() != raster.Signed || !strings.EqualFold(a.Attributes["_unsigned"].String(), "true") {
+		return
+	}
+	a.Type = raster.TypeOf(raster.Unsigned, a.Type.Size())
+	for _, name := range []string{"_fillvalue", "missing_value"} {
+		if value := a.Attributes[name].Numbers; len(value) == 1 && value[0] < 0 {
+			value[0] += math.Ldexp(1, 8*a.Type.Size())
+		}
+	}
+}
 
 func (l *lister) addDataset(a *array.Array, d *dataset, refusal string, depth int) {
 	d.reversed = l.matlab || a.Attributes["matlab_class"].Text != nil
@@ -129,10 +152,9 @@ func (l *lister) addDataset(a *array.Array, d *dataset, refusal string, depth in
 	if d.layout == contiguous && d.address != nowhere {
 		l.fail(a.CheckFits(l.in, l.base+d.address))
 	}
-	if len(d.fill) == d.dataType.size && a.Type.Kind() == raster.Float {
-		if fill := numbers(d.element, d.fill); len(fill) == 1 && float32(fill[0]) == netCDFFill {
-			a.Meta.SetNoData(fill[0], a.Loaded())
-		}
+	heedUnsigned(a)
+	if usual, ok := netCDFFills[a.Type]; ok && len(d.fill) == d.dataType.size && slices.Equal(numbers(d.element, d.fill), []float64{usual}) {
+		a.Meta.SetNoData(usual, a.Loaded())
 	}
 	a.Read = func(s *array.Sink) error { return d.read(s, a) }
 }

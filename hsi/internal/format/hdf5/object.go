@@ -1,6 +1,7 @@
 package hdf5
 
 import (
+	"bytes"
 	"gohsi/hsi/internal/format/text"
 )
 
@@ -156,6 +157,7 @@ func (o *object) each(kind, infoKind int, visit func(*cursor)) {
 // A link names an object by its address, or else by its path.
 type link struct {
 	name, path string
+	file       string // of a link to another file
 	address    int64
 }
 
@@ -166,7 +168,7 @@ func (o *object) links() []link {
 	}
 	o.each(msgLink, msgLinkInfo, func(c *cursor) {
 		const hasOrder, hasKind, hasCharset = 0x04, 0x08, 0x10
-		const hard, soft = 0, 1
+		const hard, soft, external = 0, 1, 64
 		c.skip(1)
 		flags := c.int(1)
 		kind := c.int(when(flags&hasKind != 0, 1))
@@ -176,6 +178,11 @@ func (o *object) links() []link {
 			links = append(links, link{name: name, address: c.address()})
 		case soft:
 			links = append(links, link{name: name, path: text.Name(c.bytes(c.int(2))), address: nowhere})
+		case external:
+			target := c.part(c.int(2))
+			target.skip(1)
+			file, path, _ := bytes.Cut(target.data, []byte{0})
+			links = append(links, link{name: name, file: text.Name(file), path: text.Name(path), address: nowhere})
 		}
 	})
 	return links

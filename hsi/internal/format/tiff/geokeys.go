@@ -10,23 +10,27 @@ import (
 
 // GeoTIFF's keys, and values of them.
 const (
-	keyModel       = 1024
-	keyRaster      = 1025
-	keyGeographic  = 2048
-	keyDatum       = 2050
-	keySemiMajor   = 2057
-	keySemiMinor   = 2058
-	keyFlattening  = 2059
-	keyProjected   = 3072
-	keyCitation    = 3073
-	keyMethod      = 3075
-	keyLinearUnits = 3076
+	keyModel        = 1024
+	keyRaster       = 1025
+	keyGeographic   = 2048
+	keyDatum        = 2050
+	keyAngularUnits = 2054
+	keySemiMajor    = 2057
+	keySemiMinor    = 2058
+	keyFlattening   = 2059
+	keyMeridian     = 2061
+	keyToWGS84      = 2062
+	keyProjected    = 3072
+	keyCitation     = 3073
+	keyProjection   = 3074
+	keyMethod       = 3075
+	keyLinearUnits  = 3076
 
 	modelProjected  = 1
 	modelGeographic = 2
 	pixelIsArea     = 1
 	pixelIsPoint    = 2
-	metre           = 9001
+	degree          = 9102
 	userDefined     = 32767
 
 	// wktCitation is how ArcGIS and GDAL store a system that has no code.
@@ -111,27 +115,47 @@ func (k keys) system() geo.System {
 	if k.code(keyModel) == modelGeographic {
 		return geo.System{WKT: base, Geographic: true}
 	}
-	method, known := methods[k.code(keyMethod)]
-	if base == "" || !known || k.code(keyLinearUnits) != metre {
+	projection, known := k.projection()
+	projection.Base, projection.Unit = base, metresPer[k.code(keyLinearUnits)]
+	if base == "" || !known || projection.Unit == 0 {
 		return geo.System{}
+	}
+	return geo.System{WKT: projection.WKT()}
+}
+
+// metresPer has the metre, the foot and the US survey foot.
+var metresPer = map[int]float64{9001: 1, 9002: 0.3048, 9003: 1200.0 / 3937}
+
+func (k keys) projection() (_ geo.Projection, known bool) {
+	const northZones, southZones, mercator = 160, 161, 7
+	if half, zone := k.code(keyProjection)/100, k.code(keyProjection)%100; (half == northZones || half == southZones) && zone >= 1 && zone <= 60 {
+		return geo.UTM(zone, half == southZones), metresPer[k.code(keyLinearUnits)] == 1
 	}
 	const parallel1, parallel2, originLon, originLat, easting, northing = 3078, 3079, 3080, 3081, 3082, 3083
 	const falseLon, falseLat, falseEasting, falseNorthing, centreLon, centreLat, scale, poleLon = 3084, 3085, 3086, 3087, 3088, 3089, 3092, 3095
-	return geo.System{WKT: geo.Projection{
-		Method: method, Base: base, Scale: k.double(1, scale), Parallel1: k.double(0, parallel1), Parallel2: k.double(0, parallel2),
+	method, known := methods[k.code(keyMethod)]
+	if k.code(keyMethod) == mercator && k.entry(parallel1, tagGeoDoubles) != nil {
+		method = geo.Mercator2
+	}
+	return geo.Projection{
+		Method: method, Scale: k.double(1, scale), Parallel1: k.double(0, parallel1), Parallel2: k.double(0, parallel2),
 		Latitude: k.double(0, originLat, falseLat, centreLat), Longitude: k.double(0, poleLon, originLon, falseLon, centreLon),
 		Easting: k.double(0, easting, falseEasting), Northing: k.double(0, northing, falseNorthing),
-	}.WKT()}
+	}, known
 }
 
 var methods = map[int]geo.Method{
-	1: geo.TransverseMercator, 8: geo.LambertConic2, 9: geo.LambertConic1, 10: geo.LambertAzimuthal, 11: geo.Albers,
-	12: geo.AzimuthalEqual, 14: geo.Stereographic, 15: geo.PolarStereographic, 22: geo.Polyconic, 24: geo.Sinusoidal,
+	1: geo.TransverseMercator, 7: geo.Mercator1, 8: geo.LambertConic2, 9: geo.LambertConic1, 10: geo.LambertAzimuthal, 11: geo.Albers,
+	12: geo.AzimuthalEqual, 14: geo.Stereographic, 15: geo.PolarStereographic, 16: geo.ObliqueStereographic, 17: geo.Equirectangular,
+	22: geo.Polyconic, 24: geo.Sinusoidal,
 }
 
 // base returns the WKT of the geographic system, or "".
 func (k keys) base() string {
 	const datumToSystem = 2000 // EPSG numbers a datum 6xxx and its geographic system 4xxx
+	if unit := k.code(keyAngularUnits); unit != 0 && unit != degree || k.double(0, keyMeridian) != 0 {
+		return "" // the angles of its parameters would be misread
+	}
 	if code := k.code(keyGeographic); code > 0 && code < userDefined {
 		return geo.WKTOf(code)
 	}
@@ -146,7 +170,11 @@ func (k keys) base() string {
 	if !(major > 0) {
 		return ""
 	}
-	return geo.Ellipsoid(major, minor)
+	var shift []float64
+	if entry := k.entry(keyToWGS84, tagGeoDoubles); entry != nil && int(entry[3])+int(entry[2]) <= len(k.Doubles) {
+		shift = k.Doubles[entry[3]:][:entry[2]]
+	}
+	return geo.Ellipsoid(major, minor, shift...)
 }
 
 // keysFor returns nil for a system that cannot be written.

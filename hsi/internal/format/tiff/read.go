@@ -1,9 +1,14 @@
 package tiff
 
 import (
+	"errors"
+	"fmt"
 	"image/color"
+	"io/fs"
+	"regexp"
 	"slices"
 	"strconv"
+	"syscall"
 
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/gdal"
@@ -46,6 +51,12 @@ func Open(in *array.Input) (*array.File, error) {
 	first := pages[0]
 	if len(pages) > 1 && !slices.ContainsFunc(pages, func(p *page) bool { return !p.stacksOn(first) }) {
 		file.Arrays, pages = []*array.Array{stackOf(pages)}, pages[:1]
+	} else if count := first.unlistedPages(); len(pages) == 1 && count > 1 {
+		a, err := first.run(count)
+		if err != nil {
+			return nil, err
+		}
+		file.Arrays = []*array.Array{a}
 	} else {
 		for i, p := range pages {
 			a := p.image()
@@ -62,6 +73,11 @@ func Open(in *array.Input) (*array.File, error) {
 	}
 	if a := file.Arrays[0]; len(file.Arrays) == 1 {
 		gdal.ReadSidecars(in, a)
+		if mask == nil {
+			if mask, err = maskBeside(in); err != nil {
+				return nil, err
+			}
+		}
 		if mask != nil && mask.rows == first.rows && mask.cols == first.cols && !a.Custom {
 			a.Mask, a.MaskBand = mask.image(), 0
 		}
@@ -72,6 +88,50 @@ func Open(in *array.Input) (*array.File, error) {
 		file.Format = "GeoTIFF"
 	}
 	return file, nil
+}
+
+// maskBeside returns the mask that GDAL keeps in a file of its own, or nil.
+func maskBeside(in *array.Input) (*page, error) {
+	other, err := in.OpenAlso(in.Path + gdal.MaskEnding)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENAMETOOLONG) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	var mask *page
+	directories, err := readDirectories(other)
+	if err == nil {
+		mask, err = newPage(directories[0])
+	}
+	if err != nil {
+		return nil, fmt.Errorf("its mask %s: %w", other.Name(), err)
+	}
+	return mask, nil
+}
+
+var statedPages = regexp.MustCompile(`^ImageJ=.*\nimages=(\d+)|^\{"shape": \[(\d+), \d+, \d+\].*"truncated": true`)
+
+// unlistedPages is the number of pages in a stack of which only the first has a
+// directory, as ImageJ and tifffile write one past 4 GiB. It is 0 for other files.
+func (p *page) unlistedPages() int {
+	match := statedPages.FindStringSubmatch(p.text(tagDescription))
+	if match == nil || p.bands > 1 || !p.plain() {
+		return 0
+	}
+	count, _ := strconv.Atoi(match[1] + match[2])
+	// A page cut out of a stack may keep the stack's description.
+	if p.Size-p.offsets[0] < array.Product(2, p.rows, p.lineBytes()) {
+		return 0
+	}
+	return count
+}
+
+// run makes an array of count pages that follow one another from p on.
+func (p *page) run(count int) (*array.Array, error) {
+	a := stackOf([]*page{p})
+	a.Shape[0], a.BigEndian = count, p.bigEndian()
+	a.Read = func(s *array.Sink) error { return s.ReadDense(p.Input, p.offsets[0], array.RowMajor(3)) }
+	return a, a.CheckFits(p.Input, p.offsets[0])
 }
 
 func (p *page) stacksOn(first *page) bool {
