@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-const concurrency = `import ("gonum.org/v1/gonum/optimize"; "io"; "log"; "os"; "sort"; "sync"; "time")
+const concurrency = `import ("gonum.org/v1/gonum/mat"; "gonum.org/v1/gonum/optimize"; "io"; "log"; "os"; "slices"; "sort"; "strings"; "sync"; "time"; "unsafe")
 kept := 7
 type loop struct{}
 func (l loop) String() string { return fmt.Sprint(l) }
@@ -43,8 +43,19 @@ func TestWhatWouldKillAProgramOnlyFailsTheCell(t *testing.T) {
 		{`log.Default().Fatalf("no %s", "data")`, "exit", "no data"},
 		{`m := map[int]int{}; for range 8 { go func() { for { m[0]++; delete(m, 0) } }() }; select {}`, "fatal error", "concurrent map"},
 		{`mutex.Unlock()`, "fatal error", "unlock of unlocked mutex"},
+		{`sync.Locker(&mutex).Unlock()`, "fatal error", "unlock of unlocked mutex"},
+		{`sync.NewCond(&mutex).Wait()`, "fatal error", "unlock of unlocked mutex"},
+		{`optimize.Minimize(optimize.Problem{Func: func([]float64) float64 { return 0 }}, []float64{1}, nil, &optimize.NelderMead{InitialVertices: [][]float64{{1}}})`, "panic", "neldermead"},
+		{`_ = map[int][1 << 44]byte{}[0]`, "compile error", "memory"},
 		{`_ = make([]float64, 1<<44)`, "fatal error", "out of memory"},
 		{`_ = make(chan float64, 1<<44)`, "fatal error", "out of memory"},
+		{`_ = mat.NewDense(1<<21, 1<<21, nil)`, "fatal error", "out of memory"},
+		{`x := mat.NewDense(1<<21, 1, nil); new(mat.Dense).Mul(x, x.T())`, "fatal error", "out of memory"},
+		{`new(mat.SVD).Factorize(mat.NewDense(1<<21, 1, nil), mat.SVDFull)`, "fatal error", "out of memory"},
+		{`_ = strings.Repeat("ab", 1<<44)`, "fatal error", "out of memory"},
+		{`_ = slices.Repeat([]int{1}, 1<<44)`, "fatal error", "out of memory"},
+		{`func() { _ = append(unsafe.Slice(&kept, 1<<42), 1) }()`, "fatal error", "out of memory"},
+		{`func() { s := unsafe.String(new(byte), 1<<44); s += s }()`, "fatal error", "out of memory"},
 		{`_ = make([]float64, 1<<60)`, "panic", "len out of range"},
 		{`var huge [1 << 44]byte`, "compile error", "memory"},
 	} {

@@ -82,11 +82,10 @@ func compile(t *testing.T, programs []string) []string {
 	write("go.mod", "module judge\ngo 1.26\n")
 	write("main.go", "package main\nimport \"os\"\n"+imports.String()+"func main() {\n"+calls.String()+"}\n")
 	command := exec.Command("go", "run", ".")
-	var complaints strings.Builder
-	command.Dir, command.Stderr = folder, &complaints
-	output, err := command.Output()
+	command.Dir = folder
+	output, err := command.CombinedOutput()
 	if err != nil {
-		t.Fatalf("go run: %v\n%s", err, &complaints)
+		t.Fatalf("go run: %v\n%s", err, output)
 	}
 	return strings.Split(regexp.MustCompile(`(judge/)?\bp\d{3}\.`).ReplaceAllString(string(output), "main."), separator)
 }
@@ -101,6 +100,8 @@ func judge(t *testing.T, trials []trial) {
 		for form, cells := range map[string][]string{"cells": trials[i].cells, "program": {programs[i]}} {
 			t.Run(trials[i].name+"/"+form, func(t *testing.T) {
 				n := newNotebook(t)
+				redirect(t, &os.Stderr, "")
+				os.Stderr = n.stdout
 				n.mustRun(cells...)
 				if got := n.printed(); got != want || want == "" {
 					t.Error(firstDifference(got, want))
@@ -142,6 +143,19 @@ func fixtures(t *testing.T, pattern string) []trial {
 }
 
 func TestFixturesAgainstTheCompiler(t *testing.T) { judge(t, fixtures(t, "testdata/*/*.txtar")) }
+
+func TestEachRuleHasAFixture(t *testing.T) {
+	rules, err := filepath.Glob("lower/*.go")
+	if err != nil || len(rules) == 0 {
+		t.Fatal("no rules", err)
+	}
+	for _, rule := range rules {
+		name := strings.TrimSuffix(filepath.Base(rule), ".go")
+		if _, err := os.Stat("testdata/rules/" + name + ".txtar"); err != nil && name != "compiler" { // which only queues the rules' work
+			t.Errorf("%s has no fixture", rule)
+		}
+	}
+}
 
 func TestGeneratedProgramsAgainstTheCompiler(t *testing.T) {
 	if testing.Short() {

@@ -6,6 +6,8 @@ import (
 	"go/types"
 	"maps"
 	"slices"
+
+	"gohsi/kernel/internal/cell/gotypes"
 )
 
 // A pass is one run of the type checker over a plan.
@@ -182,7 +184,48 @@ func (p *pass) oldVariable(name string) *types.Var {
 // takesOver reports whether a variable that the cell defines can be the old one of its name, which all earlier code then sees.
 func (p *pass) takesOver(v *types.Var) bool {
 	old := p.oldVariable(v.Name())
-	return old != nil && !p.addressed[v.Name()] && p.exposed[v.Name()] == nil && p.Keys.Identity(old.Type()) == p.Keys.Identity(v.Type())
+	return old != nil && !p.addressed[v.Name()] && p.exposed[v.Name()] == nil &&
+		p.Keys.Identity(old.Type()) == p.Keys.Identity(v.Type()) && !p.mayHoldOn(old)
+}
+
+// mayHoldOn reports whether the statements may keep a reference to a live variable
+// that they define again, as f := func() { f() } and p := &x; x := 1 do.
+func (p *pass) mayHoldOn(old *types.Var) (holds bool) {
+	ast.PreorderStack(p.body, nil, func(n ast.Node, stack []ast.Node) bool {
+		if id, ok := n.(*ast.Ident); ok && p.info.Uses[id] == old {
+			holds = holds || slices.ContainsFunc(stack, p.makesReference)
+		}
+		return !holds
+	})
+	return holds
+}
+
+func (p *pass) makesReference(n ast.Node) bool {
+	var operand ast.Expr
+	switch n := n.(type) {
+	case *ast.FuncLit:
+		return true
+	case *ast.UnaryExpr:
+		_, ofLiteral := n.X.(*ast.CompositeLit)
+		return n.Op == token.AND && !ofLiteral
+	case *ast.SliceExpr:
+		operand = n.X
+	case *ast.SelectorExpr:
+		if method, ok := p.info.Uses[n.Sel].(*types.Func); ok && method.Signature().Recv() != nil && gotypes.HasPointerReceiver(method) {
+			operand = n.X
+		}
+	}
+	if operand == nil || p.info.TypeOf(operand) == nil {
+		return false
+	}
+	switch p.info.TypeOf(operand).Underlying().(type) {
+	case *types.Pointer:
+		return false
+	case *types.Slice, *types.Basic:
+		_, isMethod := n.(*ast.SelectorExpr)
+		return isMethod
+	}
+	return true
 }
 
 // defined returns the variables that the cell's statements define.

@@ -56,7 +56,7 @@ func (s *State) newPlan(source *Source, syntax *split.Cell) (*plan, error) {
 	maps.Copy(p.changed, s.stale)
 	err := p.addImports(syntax.Imports)
 	decls := syntax.Decls
-	if isProgram(syntax) {
+	if declares(syntax, "init") || isProgram(syntax) {
 		decls, p.body = liftVariables(syntax)
 	}
 	p.yieldImportsToVariables(decls)
@@ -97,18 +97,27 @@ func isProgram(syntax *split.Cell) bool {
 			}
 		}
 	}
-	return syntax.Program || forward || slices.ContainsFunc(syntax.Decls, func(decl ast.Decl) bool {
+	return syntax.Program || forward || declares(syntax, "main")
+}
+
+func declares(syntax *split.Cell, name string) bool {
+	return slices.ContainsFunc(syntax.Decls, func(decl ast.Decl) bool {
 		function, ok := decl.(*ast.FuncDecl)
-		return ok && function.Recv == nil && (function.Name.Name == "main" || function.Name.Name == "init")
+		return ok && function.Recv == nil && function.Name.Name == name
 	})
 }
 
+// liftVariables makes package-level declarations of the var statements that begin a cell.
 func liftVariables(syntax *split.Cell) ([]ast.Decl, *ast.BlockStmt) {
-	decls := slices.Clone(syntax.Decls)
-	for _, stmt := range syntax.Body.List {
-		decls = append(decls, stmt.(*ast.DeclStmt).Decl)
+	decls, body := slices.Clone(syntax.Decls), *syntax.Body
+	for ; len(body.List) > 0; body.List = body.List[1:] {
+		variables, ok := body.List[0].(*ast.DeclStmt)
+		if !ok {
+			break
+		}
+		decls = append(decls, variables.Decl)
 	}
-	return decls, &ast.BlockStmt{Lbrace: syntax.Body.Lbrace, Rbrace: syntax.Body.Rbrace}
+	return decls, &body
 }
 
 // forgetEditedOutMethods handles a cell that declares a type and its methods

@@ -85,7 +85,9 @@ type Cell struct {
 	// Globals are the variables that outlive the cell, although to the checker they are local.
 	Globals map[*types.Var]bool
 	// Fresh are the variables that take new memory. The others that it defines take over that of their name.
-	Fresh    map[*types.Var]bool
+	Fresh map[*types.Var]bool
+	// Awaited are the fresh variables as functions know them. One of those may run ahead of the definition.
+	Awaited  map[*types.Var]bool
 	Replaced []string                  // the names whose earlier meaning ends
 	Unread   map[ast.Stmt][]*ast.Ident // see [UnreadErrors]
 	Last     LastExpression

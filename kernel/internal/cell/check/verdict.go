@@ -134,7 +134,7 @@ func (p *pass) cell() (*Cell, error) {
 }
 
 func (p *pass) sortVariables(c *Cell) {
-	c.Globals, c.Fresh = map[*types.Var]bool{}, map[*types.Var]bool{}
+	c.Globals, c.Fresh, c.Awaited = map[*types.Var]bool{}, map[*types.Var]bool{}, map[*types.Var]bool{}
 	for name := range p.old {
 		c.Globals[p.oldVariable(name)] = true
 	}
@@ -142,7 +142,8 @@ func (p *pass) sortVariables(c *Cell) {
 		c.Globals[v], c.Fresh[v] = true, !p.takesOver(v)
 	}
 	for name := range p.exposed {
-		c.Fresh[p.pkg.Scope().Lookup(name).(*types.Var)] = true
+		v := p.pkg.Scope().Lookup(name).(*types.Var)
+		c.Fresh[v], c.Awaited[v] = true, true
 	}
 	for _, v := range c.Variables {
 		c.Fresh[v] = true

@@ -34,12 +34,15 @@ func (f *function) update(target ast.Expr, op token.Token, operand func(types.Ty
 	if m, key, isEntry := f.mapEntry(target); isEntry {
 		by := operand(elemOf(m.typ))
 		elem := f.lookUp(m.Value, key, subset.Value{})
+		f.reserveSum(elem, by)
 		f.b.Update(op, elem, by)
 		f.storeInMap(m.Value, key, elem)
 		return
 	}
 	place := f.expr(target)
-	f.b.Update(op, place.Value, operand(place.typ))
+	by := operand(place.typ)
+	f.reserveSum(place.Value, by)
+	f.b.Update(op, place.Value, by)
 }
 
 // assign stores values in targets, declaring those that are new.

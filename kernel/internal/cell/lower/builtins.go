@@ -92,7 +92,7 @@ func (f *function) prepareBuiltin(name string, call *ast.CallExpr) invocation {
 	case "close":
 		body = func(args []reflect.Value) { args[0].Close() }
 	case "delete":
-		values[1].Value = f.mapKey(values[0], values[1])
+		values[1].Value = f.soughtKey(values[0], values[1])
 		body = func(args []reflect.Value) { setInMap(args) }
 	}
 	run := func(args []reflect.Value) []reflect.Value {
@@ -163,6 +163,8 @@ func (f *function) appendTo(slice value, rest []value, spread bool) value {
 	case spread:
 		more = f.assignable(rest[0], slice.typ)
 	case len(rest) == 1 && subset.CanAppend(slice.Type):
+		slice.Value = f.b.Cheap(slice.Value)
+		f.reserveGrowth(slice.Value)
 		return value{f.b.Append(slice.Value, f.assignable(rest[0], elemOf(slice.typ)).Value), slice.typ}
 	default:
 		more = f.sliceOf(slice.typ, rest)
@@ -174,6 +176,16 @@ func (f *function) appendTo(slice value, rest []value, spread bool) value {
 		}
 		return reflect.AppendSlice(args[0], args[1])
 	}, slice.Value, more.Value)
+}
+
+// reserveGrowth checks that a large slice which is full can be copied.
+func (f *function) reserveGrowth(slice subset.Value) {
+	size := slice.Type.Elem().Size()
+	f.b.When(f.b.Compare(token.GEQ, f.b.LenOperand(slice), f.b.Literal(vm.SmallBytes/max(int(size), 1))), func() {
+		f.b.When(f.b.Compare(token.EQL, f.b.LenOperand(slice), f.b.Cap(slice)), func() {
+			f.b.Host(func(s sliceHeader) { vm.Reserve(s.length, size) }, nil, slice)
+		})
+	})
 }
 
 // extreme returns the minimum or the maximum.

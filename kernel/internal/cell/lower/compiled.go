@@ -41,13 +41,14 @@ func (c *Compiler) compiledSymbol(obj types.Object) reflect.Value {
 		c.refuse("%s.%s is not built into the kernel", obj.Pkg().Name(), name)
 	}
 	compiledTypes.note(symbol.Type())
-	return symbol
+	return vm.Guarded(path+"."+name, symbol)
 }
 
 // compiledMethod returns a method of a compiled type as a function that takes the receiver first.
 func (c *Compiler) compiledMethod(receiver types.Type, name string) reflect.Value {
 	named := namedOf(receiver).Obj()
-	if override, found := vm.Override(named.Pkg().Path() + "." + named.Name() + "." + name); found {
+	fullName := named.Pkg().Path() + "." + named.Name() + "." + name
+	if override, found := vm.Override(fullName); found {
 		return override
 	}
 	method, found := c.real(receiver).MethodByName(name)
@@ -55,7 +56,7 @@ func (c *Compiler) compiledMethod(receiver types.Type, name string) reflect.Valu
 		c.refuse("the method %s of %s is not built into the kernel", name, named.Name())
 	}
 	compiledTypes.note(method.Type)
-	return method.Func
+	return vm.Guarded(fullName, method.Func)
 }
 
 func (c *Compiler) compiledType(obj *types.TypeName) reflect.Type {
@@ -68,6 +69,29 @@ func (c *Compiler) compiledType(obj *types.TypeName) reflect.Type {
 		c.refuse("the type %s.%s is not built into the kernel", obj.Pkg().Name(), obj.Name())
 	}
 	return found
+}
+
+// compiledStruct returns the compiled type that declares a struct, as for type Date time.Time, or nil.
+// Only that type knows the private fields and the tags.
+func (c *Compiler) compiledStruct(t *types.Struct) reflect.Type {
+	if t.NumFields() == 0 || t.Field(0).Pkg() == nil || c.state.IsSource(t.Field(0).Pkg()) {
+		return nil
+	}
+	scope := t.Field(0).Pkg().Scope()
+	for _, name := range scope.Names() {
+		if obj, ok := scope.Lookup(name).(*types.TypeName); ok && obj.Type().Underlying() == t && !isGeneric(obj.Type()) {
+			return c.compiledType(obj)
+		}
+	}
+	if !t.Field(t.NumFields() - 1).Exported() {
+		c.refuse("a type cannot be defined as a generic struct of package %s; embed it in a struct instead", t.Field(0).Pkg().Name())
+	}
+	return nil
+}
+
+func isGeneric(t types.Type) bool {
+	named, ok := types.Unalias(t).(*types.Named)
+	return ok && named.TypeParams().Len() > 0
 }
 
 // A typeIndex finds the compiled types that have no symbol, being private or in a package

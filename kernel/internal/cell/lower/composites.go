@@ -126,13 +126,14 @@ func (f *function) sliceOf(t types.Type, elements []value) value {
 		if !element.IsValid() || !types.IsInterface(elemOf(t)) { // the helper itself puts values in interfaces
 			element = f.assignable(element, elemOf(t))
 		}
+		f.requireMethods(f.real(element.typ), f.real(elemOf(t)))
 		args, params = append(args, element.Value), append(params, f.real(element.typ))
 	}
-	real := f.real(t)
+	real, lineage := f.real(t), f.forged.lineage
 	pack := f.helperFunc(params, []reflect.Type{real}, func(args []reflect.Value) []reflect.Value {
 		slice := reflect.MakeSlice(real, len(args), len(args))
 		for i, arg := range args {
-			slice.Index(i).Set(arg)
+			slice.Index(i).Set(lineage.renewed(arg, real.Elem()))
 		}
 		return []reflect.Value{slice}
 	})

@@ -54,6 +54,9 @@ func (f *function) conversion(call *ast.CallExpr) value {
 
 func (f *function) convertNumber(v value, t types.Type) value {
 	erased := f.erased(t)
+	if isBasic(v.typ, types.IsFloat) && narrowing[erased.Kind()] != nil {
+		return f.convertToNarrow(v, t)
+	}
 	if erased.Kind() != reflect.Float32 || !isBasic(v.typ, types.IsInteger) || v.Type.Size() < 8 {
 		return value{f.b.Convert(v.Value, erased), t}
 	}
@@ -69,6 +72,24 @@ func (f *function) convertNumber(v value, t types.Type) value {
 		}
 		f.b.Assign(result, f.host(t, directly, v.Value).Value)
 	})
+	return value{result, t}
+}
+
+var narrowing = map[reflect.Kind]any{
+	reflect.Int8: narrow[int8], reflect.Int16: narrow[int16], reflect.Int32: narrow[int32],
+	reflect.Uint8: narrow[uint8], reflect.Uint16: narrow[uint16], reflect.Uint32: narrow[uint32],
+}
+
+func narrow[T int8 | int16 | int32 | uint8 | uint16 | uint32](x float64) T { return T(x) }
+
+// convertToNarrow leaves NaN and large numbers to compiled code. The interpreter goes by way of 64 bits, and the processor does not.
+func (f *function) convertToNarrow(v value, t types.Type) value {
+	erased, done := f.erased(t), f.b.NewLabel()
+	x := f.b.Cheap(v.Value)
+	result := f.b.Convert(x, erased)
+	f.b.If(f.b.Compare(token.LSS, f.b.Arithmetic(token.MUL, x, x), f.b.Number(1<<61, x.Type)), done)
+	f.b.Assign(result, f.host(t, narrowing[erased.Kind()], f.b.Convert(x, reflect.TypeFor[float64]())).Value)
+	f.b.Bind(done)
 	return value{result, t}
 }
 

@@ -127,6 +127,7 @@ func (u *unit) lowerBody(target *vm.Function, outer *function, signature *types.
 	if defers || rangesOverFunc || len(f.results) > 0 && f.results[0].Name() != "" {
 		f.declareResults(rangesOverFunc)
 	}
+	f.findAwaited(body)
 	f.statements(body.List)
 	f.endBody(results)
 	f.finish()

@@ -117,7 +117,7 @@ func (f *function) functionValue(fn *types.Func, id *ast.Ident, called bool) val
 		}
 		standIn, _ := f.standIn(fn).(*types.Func)
 		if standIn == nil {
-			f.refuse("the generic function %s.%s is not built into the kernel; write its few lines in a cell", fn.Pkg().Name(), fn.Name())
+			f.refuse("the generic function %s.%s is not built into the kernel; write one for your own type in a cell", fn.Pkg().Name(), fn.Name())
 		}
 		fn = standIn
 	}

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"go/ast"
 	"go/types"
 	"reflect"
 	"unsafe"
@@ -17,7 +18,8 @@ type globals struct {
 	ofCells    map[string]memory // by name
 	ofPackages map[*types.Var]memory
 	cell       *check.Cell
-	fresh      map[string]memory // for the cell's variables, until it has defined them
+	fresh      map[string]memory          // for the cell's variables, until it has defined them
+	awaited    map[string]*unsafe.Pointer // where functions find them: at first in their old memory, or nowhere
 }
 
 type memory struct {
@@ -29,15 +31,37 @@ func newGlobals() globals {
 	return globals{ofCells: map[string]memory{}, ofPackages: map[*types.Var]memory{}}
 }
 
-func (g *globals) begin(cell *check.Cell) { g.cell, g.fresh = cell, map[string]memory{} }
+func (g *globals) begin(cell *check.Cell) {
+	g.cell, g.fresh, g.awaited = cell, map[string]memory{}, map[string]*unsafe.Pointer{}
+}
 
-// seed lets a function that runs ahead of a variable's new definition see its old value.
-func (g *globals) seed() {
-	for name, next := range g.fresh {
-		if old := g.ofCells[name]; old.shape == next.shape {
-			next.pointer.Elem().Set(reflect.NewAt(next.pointer.Type().Elem(), old.pointer.UnsafePointer()).Elem())
+// whereabouts returns the pointer by which functions reach a variable that the cell's statements define.
+func (c *Compiler) whereabouts(v *types.Var) *unsafe.Pointer {
+	g := &c.globals
+	if g.awaited[v.Name()] == nil {
+		g.awaited[v.Name()] = new(unsafe.Pointer)
+		if old := g.ofCells[v.Name()]; old.shape == c.state.Keys.Shape(v.Type()) {
+			*g.awaited[v.Name()] = old.pointer.UnsafePointer()
 		}
 	}
+	return g.awaited[v.Name()]
+}
+
+// findAwaited begins a function, which may be called before the cell has defined the variables that it uses.
+func (f *function) findAwaited(body *ast.BlockStmt) {
+	ast.Inspect(body, func(n ast.Node) bool {
+		id, _ := n.(*ast.Ident)
+		if v, ok := f.info.Uses[id].(*types.Var); ok && f.globals.cell.Awaited[v] && !f.slots[v].IsValid() {
+			f.locate(id.Pos())
+			found := f.b.Var(reflect.PointerTo(f.erased(v.Type())))
+			f.b.Assign(found, f.b.Deref(f.b.Const(reflect.NewAt(found.Type, unsafe.Pointer(f.whereabouts(v))))))
+			message := v.Name() + " is used before its cell has defined it; move the definition up"
+			f.failIf(f.b.IsNil(found), func() { vm.Stop(vm.Errored, message) })
+			f.slots[v] = found.NotNil()
+		}
+		_, isLiteral := n.(*ast.FuncLit)
+		return !isLiteral
+	})
 }
 
 // Conclude makes the variables that the cell defined the live ones. It follows [check.State.Conclude].
@@ -53,7 +77,7 @@ func (c *Compiler) Conclude(defined []*types.Var) {
 			delete(g.ofCells, name)
 		}
 	}
-	g.cell, g.fresh = nil, nil
+	g.cell, g.fresh, g.awaited = nil, nil, nil
 }
 
 func (f *function) isGlobal(v *types.Var) bool {
@@ -67,6 +91,9 @@ func (f *function) global(v *types.Var) subset.Value {
 	}
 	if f.usage.addressed[v] && v.Pkg().Path() == check.MainPath {
 		f.state.NoteAddressed(v.Name())
+	}
+	if f.globals.cell.Awaited[v] {
+		return f.b.Deref(f.slot(v).NotNil())
 	}
 	return f.b.Deref(f.b.Const(reflect.NewAt(f.erased(v.Type()), f.storage(v))))
 }
@@ -96,10 +123,11 @@ func memoryIn[K comparable](c *Compiler, table map[K]memory, key K, t types.Type
 }
 
 // storable returns the erased type of a variable, and refuses one that memory cannot hold.
-func (c *Compiler) storable(t types.Type) reflect.Type {
-	erased := c.erased(t)
-	if err := vm.Fits(1, erased.Size()); err != nil {
+func (c *Compiler) storable(t types.Type) reflect.Type { return c.fitting(c.erased(t)) }
+
+func (c *Compiler) fitting(t reflect.Type) reflect.Type {
+	if err := vm.Fits(1, t.Size()); err != nil {
 		c.refuse("%v", err)
 	}
-	return erased
+	return t
 }

@@ -19,13 +19,30 @@ func (f *function) toInterface(v value, t types.Type) value {
 	if from == to {
 		return value{v.Value, t}
 	}
-	if literal, isConstant := v.Constant(); isConstant && to.NumMethod() == 0 && from.Kind() != reflect.Interface {
+	if literal, isConstant := v.Constant(); isConstant && to.NumMethod() == 0 && from.PkgPath() == "" && isBasic(v.typ, types.IsConstType) {
 		boxed := reflect.New(to).Elem()
 		boxed.Set(rtype.View(literal, from))
 		return value{f.b.Const(boxed), t}
 	}
-	box := f.helperFunc([]reflect.Type{from}, []reflect.Type{to}, func(args []reflect.Value) []reflect.Value { return args })
+	f.requireMethods(from, to)
+	lineage := f.forged.lineage
+	box := f.helperFunc([]reflect.Type{from}, []reflect.Type{to}, func(args []reflect.Value) []reflect.Value {
+		args[0] = lineage.renewed(args[0], to)
+		return args
+	})
 	return value{f.b.Call(box, v.Value)[0], t}
+}
+
+// requireMethods refuses a value that needs a private method of a compiled type that it embeds, which reflect cannot reach.
+func (c *Compiler) requireMethods(from, to reflect.Type) {
+	if to.Kind() != reflect.Interface || to.NumMethod() == 0 {
+		return
+	}
+	c.later(func() { // by then its method table is filled
+		if !from.Implements(to) {
+			c.refuse("%v cannot stand for %v, which has private methods; pass the field that it embeds instead", from, to)
+		}
+	})
 }
 
 func (f *function) assertion(expr *ast.TypeAssertExpr) []value {
@@ -35,22 +52,23 @@ func (f *function) assertion(expr *ast.TypeAssertExpr) []value {
 		result, ok := f.tryAssertion(x, t)
 		return []value{result, {ok, boolType}}
 	}
-	from, to := f.real(x.typ), f.real(t)
+	from, to, lineage := f.real(x.typ), f.real(t), f.forged.lineage
 	assert := f.helperFunc([]reflect.Type{from}, []reflect.Type{to}, func(args []reflect.Value) []reflect.Value {
-		if !holds(args[0], to) {
+		held, ok := lineage.assert(args[0], to)
+		if !ok {
 			panic(assertionError(args[0], to))
 		}
-		return []reflect.Value{args[0].Elem()}
+		return []reflect.Value{held}
 	})
 	return []value{{f.b.Call(assert, x.Value)[0], t}}
 }
 
 func (f *function) tryAssertion(x value, t types.Type) (result value, ok subset.Value) {
-	from, to := f.real(x.typ), f.real(t)
+	from, to, lineage := f.real(x.typ), f.real(t), f.forged.lineage
 	failed, yes := []reflect.Value{reflect.Zero(to), reflect.ValueOf(false)}, reflect.ValueOf(true)
 	try := f.helperFunc([]reflect.Type{from}, []reflect.Type{to, subset.Bool}, func(args []reflect.Value) []reflect.Value {
-		if holds(args[0], to) {
-			return []reflect.Value{args[0].Elem(), yes}
+		if held, ok := lineage.assert(args[0], to); ok {
+			return []reflect.Value{held, yes}
 		}
 		return failed
 	})
@@ -58,12 +76,18 @@ func (f *function) tryAssertion(x value, t types.Type) (result value, ok subset.
 	return value{results[0], t}, results[1]
 }
 
-func holds(iface reflect.Value, t reflect.Type) bool {
-	if iface.IsNil() {
-		return false
+// assert returns what an interface value holds, if that is a t or another form of t.
+func (l *lineage) assert(iface reflect.Value, t reflect.Type) (held reflect.Value, ok bool) {
+	switch held = iface.Elem(); {
+	case iface.IsNil():
+		return held, false
+	case t.Kind() == reflect.Interface:
+		held = l.renewed(held, t)
+		return held, held.Type().Implements(t)
+	case held.Type() == t || l.latest(held.Type()) == l.latest(t):
+		return rtype.View(held, t), true
 	}
-	dynamic := iface.Elem().Type()
-	return dynamic == t || t.Kind() == reflect.Interface && dynamic.Implements(t)
+	return held, false
 }
 
 func assertionError(iface reflect.Value, to reflect.Type) vm.RuntimeError {

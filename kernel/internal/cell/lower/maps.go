@@ -3,6 +3,7 @@ package lower
 import (
 	"cmp"
 	"go/ast"
+	"go/token"
 	"go/types"
 	"reflect"
 	"unsafe"
@@ -15,8 +16,23 @@ func (f *function) mapKey(m, key value) subset.Value {
 	return f.assignable(key, m.typ.Underlying().(*types.Map).Key()).Value
 }
 
+// soughtKey is mapKey for a lookup or a deletion. An empty map hashes nothing, and only its real type can tell a key that has no hash.
+func (f *function) soughtKey(m, key value) subset.Value {
+	sought, real := f.mapKey(m, key), f.real(m.typ)
+	if real.Key().Kind() == reflect.Interface {
+		sought = f.b.Cheap(sought)
+		f.b.When(f.b.Compare(token.EQL, f.b.LenOperand(m.Value), f.b.Literal(0)), func() {
+			f.b.Call(f.helperFunc([]reflect.Type{real.Key()}, nil, func(args []reflect.Value) []reflect.Value {
+				reflect.Zero(real).MapIndex(args[0])
+				return nil
+			}), sought)
+		})
+	}
+	return sought
+}
+
 func (f *function) mapIndex(m value, expr *ast.IndexExpr) []value {
-	key := f.mapKey(m, f.expr(expr.Index))
+	key := f.soughtKey(m, f.expr(expr.Index))
 	if !f.wantsOK(expr) {
 		return []value{{f.lookUp(m.Value, key, subset.Value{}), elemOf(m.typ)}}
 	}

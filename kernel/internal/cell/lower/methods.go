@@ -9,6 +9,7 @@ import (
 	"gohsi/kernel/internal/cell/gotypes"
 	"gohsi/kernel/internal/cell/rtype"
 	"gohsi/kernel/internal/cell/subset"
+	"gohsi/kernel/internal/cell/vm"
 )
 
 // A method is a function that takes its receiver first. Embedded fields, & and
@@ -29,6 +30,11 @@ func (f *function) receiverOf(x value, like *types.Func) (value, *types.Func) {
 
 // methodCallee returns what to call for a method, and the first argument.
 func (f *function) methodCallee(receiver value, method *types.Func) (callee, first subset.Value) {
+	if method.FullName() == "(sync.Locker).Unlock" {
+		locker := method.Signature().Recv().Type()
+		unlock, _ := vm.Override("sync.Locker.Unlock")
+		return f.b.Const(unlock), f.toInterface(receiver, locker).Value
+	}
 	if types.IsInterface(receiver.typ) {
 		return f.dynamicMethod(receiver, method)
 	}

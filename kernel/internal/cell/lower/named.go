@@ -17,7 +17,7 @@ import (
 type forgedTypes struct {
 	byIdentity map[string]reflect.Type
 	byShape    map[string]reflect.Type // the latest
-	successors map[reflect.Type]reflect.Type
+	lineage    *lineage
 	linked     map[namedKey]bool // its methods have been lowered
 	outdated   bool              // a type has a successor that the variables have not been upgraded to
 }
@@ -29,7 +29,7 @@ type namedKey struct {
 }
 
 func newForgedTypes() forgedTypes {
-	return forgedTypes{map[string]reflect.Type{}, map[string]reflect.Type{}, map[reflect.Type]reflect.Type{}, map[namedKey]bool{}, false}
+	return forgedTypes{map[string]reflect.Type{}, map[string]reflect.Type{}, &lineage{}, map[namedKey]bool{}, false}
 }
 
 func (c *Compiler) realNamed(t *types.Named) reflect.Type {
@@ -53,7 +53,11 @@ func (c *Compiler) forge(t, underlying types.Type, spec rtype.Spec) reflect.Type
 	c.forged.byIdentity[c.state.Keys.Identity(t)] = draft.Type()
 	switch underlying := underlying.(type) {
 	case *types.Struct:
-		draft.SetFields(c.realFields(underlying))
+		if compiled := c.compiledStruct(underlying); compiled != nil {
+			draft.SetUnderlying(compiled)
+		} else {
+			draft.SetFields(c.realFields(underlying))
+		}
 	case *types.Interface:
 		draft.SetInterface(c.interfaceMethods(underlying))
 	default:

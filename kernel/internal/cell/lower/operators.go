@@ -4,8 +4,10 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"reflect"
 
 	"gohsi/kernel/internal/cell/subset"
+	"gohsi/kernel/internal/cell/vm"
 )
 
 func (f *function) unary(expr *ast.UnaryExpr) []value {
@@ -39,8 +41,19 @@ func (f *function) binary(expr *ast.BinaryExpr) value {
 		x := f.leftOperand(expr.X, t)
 		y := f.rightOperand(expr.Op, expr.Y)
 		f.locate(expr.OpPos)
+		f.reserveSum(x.Value, y)
 		return value{f.b.Arithmetic(expr.Op, x.Value, y), x.typ}
 	}
+}
+
+// reserveSum checks that two strings can be joined. Only a long second one can make the result leap.
+func (f *function) reserveSum(x, y subset.Value) {
+	if _, isConstant := y.Constant(); isConstant || x.Type.Kind() != reflect.String {
+		return
+	}
+	f.b.When(f.b.Compare(token.GEQ, f.b.LenOperand(y), f.b.Literal(vm.SmallBytes)), func() {
+		f.b.Host(func(x, y string) { vm.Reserve(len(x)+len(y), 1) }, nil, x, y)
+	})
 }
 
 // leftOperand gives a shifted constant the type of the result, which the checker does not always record.

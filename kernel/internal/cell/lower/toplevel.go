@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
+	"unsafe"
 
 	"gohsi/kernel/internal/cell/check"
 	"gohsi/kernel/internal/cell/rtype"
@@ -44,7 +45,6 @@ func (p *Program) Commit() {
 		commit()
 	}
 	c.upgradeVariables()
-	c.globals.seed()
 }
 
 type topLevel struct {
@@ -142,8 +142,12 @@ func (f *function) announce(v *types.Var) {
 	if f.top == nil || !f.isGlobal(v) {
 		return
 	}
-	program := f.top.program
+	program, whereabouts, memory := f.top.program, new(unsafe.Pointer), f.storage(v)
+	if f.globals.cell.Fresh[v] {
+		whereabouts = f.whereabouts(v)
+	}
 	f.b.Host(func() {
+		*whereabouts = memory
 		program.mutex.Lock()
 		defer program.mutex.Unlock()
 		if !slices.Contains(program.defined, v) {

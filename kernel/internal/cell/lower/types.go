@@ -58,7 +58,7 @@ func (c *Compiler) makeReal(t types.Type) reflect.Type {
 	case *types.Array:
 		return reflect.ArrayOf(int(t.Len()), c.real(t.Elem()))
 	case *types.Map:
-		return reflect.MapOf(c.real(t.Key()), c.real(t.Elem()))
+		return reflect.MapOf(c.fitting(c.real(t.Key())), c.fitting(c.real(t.Elem())))
 	case *types.Chan:
 		directions := [...]reflect.ChanDir{types.SendRecv: reflect.BothDir, types.SendOnly: reflect.SendDir, types.RecvOnly: reflect.RecvDir}
 		return reflect.ChanOf(directions[t.Dir()], c.real(t.Elem()))
@@ -109,6 +109,9 @@ func (c *Compiler) layout(t types.Type) reflect.Type {
 	case *types.Array:
 		return reflect.ArrayOf(int(t.Len()), c.layout(t.Elem()))
 	case *types.Struct:
+		if compiled := c.compiledStruct(t); compiled != nil {
+			return compiled
+		}
 		fields := make([]reflect.StructField, t.NumFields())
 		for i := range fields {
 			fields[i] = reflect.StructField{Name: rtype.FieldName(i), Type: c.layout(t.Field(i).Type())}

@@ -2,7 +2,10 @@ package lower
 
 import (
 	"go/types"
+	"maps"
 	"reflect"
+	"slices"
+	"sync/atomic"
 	"unsafe"
 
 	"gohsi/kernel/internal/cell/check"
@@ -13,7 +16,57 @@ import (
 // A cell that adds a method to a type makes a new run-time type, since the run
 // time remembers for good which interfaces a type lacks. Variables simply take
 // on the new type. Values in interfaces carry their type with them, so those
-// that the variables lead to are rewritten.
+// that the variables lead to are rewritten. The rest are renewed when they are
+// asserted, and so is whatever an older closure puts in an interface.
+
+// A lineage knows the type that has taken each other's place. Running code reads it.
+type lineage struct {
+	successors atomic.Pointer[map[reflect.Type]reflect.Type]
+}
+
+func (l *lineage) add(old, next reflect.Type) {
+	successors := map[reflect.Type]reflect.Type{}
+	if known := l.successors.Load(); known != nil {
+		maps.Copy(successors, *known)
+	}
+	successors[old] = next
+	delete(successors, next)
+	l.successors.Store(&successors)
+}
+
+func (l *lineage) latest(t reflect.Type) reflect.Type {
+	successors := l.successors.Load()
+	if successors == nil {
+		return t
+	}
+	for (*successors)[t] != nil {
+		t = (*successors)[t]
+	}
+	if t.Name() != "" {
+		return t
+	}
+	switch kind := t.Kind(); {
+	case kind == reflect.Pointer:
+		return reflect.PointerTo(l.latest(t.Elem()))
+	case kind == reflect.Slice && l.hasChanged(t.Elem()):
+		return reflect.SliceOf(l.latest(t.Elem()))
+	case kind == reflect.Array && l.hasChanged(t.Elem()):
+		return reflect.ArrayOf(t.Len(), l.latest(t.Elem()))
+	case kind == reflect.Map && (l.hasChanged(t.Key()) || l.hasChanged(t.Elem())):
+		return reflect.MapOf(l.latest(t.Key()), l.latest(t.Elem()))
+	}
+	return t
+}
+
+func (l *lineage) hasChanged(t reflect.Type) bool { return l.latest(t) != t }
+
+// renewed returns v in the latest form of its type, if that can be assigned to a variable of type to.
+func (l *lineage) renewed(v reflect.Value, to reflect.Type) reflect.Value {
+	if latest := l.latest(v.Type()); latest != v.Type() && v.Kind() != reflect.Interface && latest.AssignableTo(to) {
+		return rtype.View(v, latest)
+	}
+	return v
+}
 
 // noteShape records, once the cell is committed, that real succeeds the last type of its shape.
 func (c *Compiler) noteShape(t *types.Named, real reflect.Type) {
@@ -23,8 +76,8 @@ func (c *Compiler) noteShape(t *types.Named, real reflect.Type) {
 		}
 		shape := c.state.Keys.Shape(t)
 		if old := c.forged.byShape[shape]; old != nil && old != real {
-			c.forged.successors[old], c.forged.outdated = real, true
-			delete(c.forged.successors, real)
+			c.forged.lineage.add(old, real)
+			c.forged.outdated = true
 		}
 		c.forged.byShape[shape] = real
 	})
@@ -44,7 +97,7 @@ func (c *Compiler) upgradeVariables() {
 		return
 	}
 	c.forged.outdated = false
-	u := upgrader{forged: &c.forged, own: map[reflect.Type]bool{}, seen: map[visit]bool{}, holds: map[reflect.Type]bool{}}
+	u := upgrader{lineage: c.forged.lineage, own: map[reflect.Type]bool{}, seen: map[visit]bool{}, holds: map[reflect.Type]bool{}}
 	for _, t := range c.forged.byIdentity {
 		u.own[t] = true
 	}
@@ -61,34 +114,23 @@ type visit struct {
 }
 
 type upgrader struct {
-	forged *forgedTypes
-	own    map[reflect.Type]bool
-	seen   map[visit]bool
-	holds  map[reflect.Type]bool
+	lineage *lineage
+	own     map[reflect.Type]bool
+	seen    map[visit]bool
+	holds   map[reflect.Type]bool
 }
 
-func (u *upgrader) latest(t reflect.Type) reflect.Type {
-	for u.forged.successors[t] != nil {
-		t = u.forged.successors[t]
-	}
-	switch {
-	case t.Name() != "":
-	case t.Kind() == reflect.Pointer:
-		return reflect.PointerTo(u.latest(t.Elem()))
-	case t.Kind() == reflect.Slice:
-		return reflect.SliceOf(u.latest(t.Elem()))
-	}
-	return t
-}
+// holders are the compiled packages whose structs keep a cell's values, and start no goroutine that uses them.
+var holders = []string{"container/list", "container/ring", "errors", "fmt"}
 
-// mayHoldInterface does not look into compiled structs, whose insides are their package's business.
+// mayHoldInterface does not look into other compiled structs, whose insides are their package's business.
 func (u *upgrader) mayHoldInterface(t reflect.Type) bool {
 	if known, ok := u.holds[t]; ok {
 		return known
 	}
 	u.holds[t] = true // for a type that contains itself
 	holds := t.Kind() == reflect.Interface
-	if t.Kind() != reflect.Func && t.Kind() != reflect.Chan && (t.Kind() != reflect.Struct || t.Name() == "" || u.own[t]) {
+	if t.Kind() != reflect.Func && t.Kind() != reflect.Chan && (t.Kind() != reflect.Struct || t.Name() == "" || u.own[t] || slices.Contains(holders, t.PkgPath())) {
 		for _, part := range rtype.Parts(t) {
 			holds = u.mayHoldInterface(part) || holds
 		}
@@ -111,8 +153,8 @@ func (u *upgrader) walk(v reflect.Value) {
 	v = reflect.NewAt(v.Type(), v.Addr().UnsafePointer()).Elem() // a private field too can be set
 	switch v.Kind() {
 	case reflect.Interface:
-		if !v.IsNil() && u.latest(v.Elem().Type()).Implements(v.Type()) {
-			v.Set(u.upgraded(rtype.View(v.Elem(), u.latest(v.Elem().Type()))))
+		if !v.IsNil() {
+			v.Set(u.upgraded(u.lineage.renewed(v.Elem(), v.Type())))
 		}
 	case reflect.Pointer:
 		if u.isNew(v, 0) {

@@ -1,9 +1,9 @@
 package vm
 
 import (
-	"fmt"
 	"reflect"
 	"runtime"
+	"unsafe"
 )
 
 // A Kind is a way in which a cell fails. Its value is its name for the user.
@@ -29,6 +29,8 @@ type Failure struct {
 	Value   any // of a panic
 	Message string
 	Calls   []Call // innermost first
+
+	origin *frame // of a panic; its calls are listed only if it is never recovered
 }
 
 // A Call is one link of a call chain.
@@ -37,9 +39,6 @@ type Call struct {
 	Line     int
 	Repeats  int
 }
-
-// Format prints a panic's value, for compiled code that recovers it.
-func (f *Failure) Format(s fmt.State, verb rune) { fmt.Fprintf(s, fmt.FormatString(s, verb), f.Value) }
 
 // A RuntimeError is a panic that Go's run time would raise.
 type RuntimeError string
@@ -55,7 +54,11 @@ var _ runtime.Error = RuntimeError("")
 func InReflect(line int) int { return -line }
 
 // failureOf returns the failure for a value recovered in fr.
-func failureOf(recovered any, fr *frame) *Failure {
+func (t *thread) failureOf(recovered any, fr *frame) *Failure {
+	thrown := t.thrown
+	if t.thrown = nil; thrown != nil && isSame(thrown.Value, recovered) {
+		return thrown
+	}
 	failure, ours := recovered.(*Failure)
 	if !ours {
 		if inReflect := fr != nil && fr.line != nil && *fr.line < 0; !inReflect {
@@ -63,10 +66,13 @@ func failureOf(recovered any, fr *frame) *Failure {
 		}
 		failure = &Failure{Kind: Panicked, Value: recovered}
 	}
-	if failure.Calls == nil {
-		failure.Calls = callChain(fr)
-	}
+	failure.origin = fr
 	return failure
+}
+
+// isSame compares the words of two interface values, since == may panic.
+func isSame(a, b any) bool {
+	return *(*[2]unsafe.Pointer)(unsafe.Pointer(&a)) == *(*[2]unsafe.Pointer)(unsafe.Pointer(&b))
 }
 
 // inGoWords translates the panics of reflect, by which the interpreter does its work.
@@ -80,6 +86,8 @@ func inGoWords(recovered any) any {
 		return nilDereference
 	case "reflect: slice index out of range", "reflect: string index out of range":
 		return RuntimeError("runtime error: index out of range")
+	case "reflect.Value.Grow: slice overflow":
+		return RuntimeError("runtime error: growslice: len out of range")
 	}
 	return recovered
 }

@@ -3,8 +3,9 @@
 // blocking operations, interrupts and call chains.
 //
 // Every interpreted function is an ordinary Go function value, so compiled code
-// calls it as it would any other. A panic travels as a [*Failure]. A goroutine
-// that must stop leaves by runtime.Goexit, which no recover can catch.
+// calls it as it would any other. A panic keeps its value, for compiled code may
+// recover it. A goroutine that must stop leaves by runtime.Goexit, which no
+// recover can catch.
 package vm
 
 import (

@@ -7,6 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"gohsi/internal/memory"
 )
 
 const (
@@ -67,6 +69,7 @@ func (m *Machine) Execute(ctx context.Context, body func()) *Failure {
 		defer m.active.CompareAndSwap(r, nil)
 		r.main.live(body)
 	}()
+	defer r.watchMemory(memory.InUse, memory.Require)()
 	select {
 	case <-finished:
 		r.awaitPanics()
@@ -185,7 +188,7 @@ func (t *thread) live(body func()) (returned bool) {
 	t.occupy(func() {
 		defer func() {
 			if r := recover(); r != nil {
-				t.fail(failureOf(r, nil))
+				t.fail(t.failureOf(r, nil))
 			}
 		}()
 		body()
@@ -197,7 +200,7 @@ func (t *thread) live(body func()) (returned bool) {
 // fail words a panic, which may call the methods of its value, and fails the run with it.
 func (t *thread) fail(failure *Failure) {
 	t.top = nil
-	failure.Message = fmt.Sprint(failure.Value)
+	failure.Calls, failure.Message = callChain(failure.origin), fmt.Sprint(failure.Value)
 	if t != t.run.main {
 		failure.Message += " (in a goroutine)"
 	}

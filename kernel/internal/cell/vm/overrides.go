@@ -8,6 +8,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"gonum.org/v1/gonum/optimize"
 )
 
 // Override returns what a cell gets in place of a compiled function, method or
@@ -27,6 +29,8 @@ var overrides = map[string]any{
 	"time.Sleep":     sleep,
 	"runtime.Caller": caller,
 
+	"gonum.org/v1/gonum/optimize.Minimize": minimize,
+
 	"os.Exit":            func(code int) { Stop(Exited, fmt.Sprintf("the cell called os.Exit(%d)", code)) },
 	"log.Fatal":          func(v ...any) { logFatal(log.Default(), fmt.Sprint(v...)) },
 	"log.Fatalf":         func(format string, v ...any) { logFatal(log.Default(), fmt.Sprintf(format, v...)) },
@@ -38,12 +42,20 @@ var overrides = map[string]any{
 	"flag.FlagSet.Parse": parseFlags,
 
 	"sync.Mutex.Lock":     func(m *sync.Mutex) { lock(m.TryLock, m) },
-	"sync.Mutex.Unlock":   func(m *sync.Mutex) { unlock(m.TryLock, m, m, "unlock of unlocked mutex") },
+	"sync.Mutex.Unlock":   func(m *sync.Mutex) { unlockAny(m) },
 	"sync.RWMutex.Lock":   func(m *sync.RWMutex) { lock(m.TryLock, m) },
 	"sync.RWMutex.RLock":  func(m *sync.RWMutex) { lock(m.TryRLock, m.RLocker()) },
-	"sync.RWMutex.Unlock": func(m *sync.RWMutex) { unlock(m.TryRLock, m.RLocker(), m, "Unlock of unlocked RWMutex") },
+	"sync.RWMutex.Unlock": func(m *sync.RWMutex) { unlockAny(m) },
 	"sync.RWMutex.RUnlock": func(m *sync.RWMutex) {
-		unlock(m.TryLock, m, m.RLocker(), "RUnlock of unlocked RWMutex")
+		mustBeHeld(m.TryLock, m, "RUnlock of unlocked RWMutex")
+		m.RUnlock()
+	},
+	"sync.Locker.Unlock": unlockAny,
+	"sync.Cond.Wait": func(c *sync.Cond) {
+		if m, ok := c.L.(*sync.Mutex); ok {
+			mustBeHeld(m.TryLock, m, "unlock of unlocked mutex")
+		}
+		c.Wait()
 	},
 	"sync.WaitGroup.Wait": func(group *sync.WaitGroup) { wait(group.Wait, func() {}) },
 	"sync.WaitGroup.Go":   goInGroup,
@@ -124,16 +136,46 @@ func lock(try func() bool, locker sync.Locker) {
 	}
 }
 
-// unlock first tries a lock that cannot be had if the caller holds its own.
-func unlock(try func() bool, tried, held sync.Locker, misuse string) {
+// mustBeHeld tries a lock that cannot be had if the caller holds its own.
+func mustBeHeld(try func() bool, tried sync.Locker, misuse string) {
 	if try() {
 		tried.Unlock()
 		Stop(Fatal, "sync: "+misuse)
 	}
-	held.Unlock()
+}
+
+func unlockAny(locker sync.Locker) {
+	switch m := locker.(type) {
+	case *sync.Mutex:
+		mustBeHeld(m.TryLock, m, "unlock of unlocked mutex")
+	case *sync.RWMutex:
+		mustBeHeld(m.TryRLock, m.RLocker(), "Unlock of unlocked RWMutex")
+	}
+	locker.Unlock()
 }
 
 func goInGroup(group *sync.WaitGroup, task func()) {
 	group.Add(1)
 	currentThread().run.spawn(task, group.Done)
+}
+
+// A watchedMethod fails the cell when a method panics, which it does on a goroutine of its own.
+type watchedMethod struct {
+	optimize.Method
+	machine *Machine
+}
+
+func (m watchedMethod) Run(operation chan<- optimize.Task, result <-chan optimize.Task, tasks []optimize.Task) {
+	m.machine.adopt(func(*thread) { m.Method.Run(operation, result, tasks) })
+}
+
+func (m watchedMethod) Status() (optimize.Status, error) {
+	return m.Method.(optimize.Statuser).Status()
+}
+
+func minimize(p optimize.Problem, start []float64, settings *optimize.Settings, method optimize.Method) (*optimize.Result, error) {
+	if t := currentThread(); t != nil && method != nil { // the default methods have no settings to get wrong
+		method = watchedMethod{method, t.run.machine}
+	}
+	return optimize.Minimize(p, start, settings, method)
 }

@@ -19,8 +19,9 @@ const (
 type thread struct {
 	run       *run
 	top       *frame
-	cleaning  bool  // it was stopped, and is running its deferred calls
-	unwinding int32 // its share of run.unwinding
+	thrown    *Failure // the panic that last left a call, with its call chain
+	cleaning  bool     // it was stopped, and is running its deferred calls
+	unwinding int32    // its share of run.unwinding
 }
 
 // A frame is one call of an interpreted function.
@@ -68,7 +69,8 @@ func (t *thread) call(f *Function, captures, args []reflect.Value) (results []re
 	}
 	t.top = fr.parent
 	if fr.failure != nil {
-		panic(fr.failure)
+		t.thrown = fr.failure
+		panic(fr.failure.Value)
 	}
 	t.poll()
 	return results
@@ -123,7 +125,7 @@ func (t *thread) runFrame(fr *frame, captures, args []reflect.Value) (results []
 func (t *thread) protect(fr *frame, step func()) {
 	defer func() {
 		if r := recover(); r != nil {
-			fr.failure = failureOf(r, fr)
+			fr.failure = t.failureOf(r, fr)
 		}
 	}()
 	t.top = fr
