@@ -68,11 +68,11 @@ func TestEveryTrampolineReachesItsOwnTarget(t *testing.T) {
 func TestErasureKeepsTheLayoutAndDropsTheRest(t *testing.T) {
 	type tree map[string]tree
 	type state func() state
-	type list struct { //nolint:unused // only its layout matters
+	type list struct {
 		next  *list
 		items [2]io.Reader
 	}
-	for _, value := range []any{time.Second, time.Time{}, tree{}, state(nil), list{}, fmt.Printf, make(<-chan error)} {
+	for _, value := range []any{time.Second, time.Time{}, tree{}, state(nil), list{next: nil, items: [2]io.Reader{}}, fmt.Printf, make(<-chan error)} {
 		original := reflect.TypeOf(value)
 		erased := Erase(original)
 		if erased.Size() != original.Size() || erased.Comparable() != original.Comparable() ||
