@@ -80,7 +80,7 @@ run_demo() {
   rm -f "$folder/quickstart.png"
   cp "$source/notebooks/01-quickstart.ipynb" "$folder/"
   echo "Running the quickstart on the built-in synthetic scene"
-  (cd "$folder" && "$jupyter" execute --inplace --kernel_name=gohsi --log-level=WARN 01-quickstart.ipynb)
+  (cd "$folder" && "$jupyter" execute --inplace --kernel_name=gohsi --Application.log_level=WARN 01-quickstart.ipynb)
   echo
   grep -o -m 1 'OA 0\.[0-9]*[^"\\]*' "$folder/01-quickstart.ipynb" || fail "the quickstart printed no accuracy"
   echo "Picture:  $folder/quickstart.png"

@@ -19,8 +19,11 @@ ROOT = Path(__file__).resolve().parent.parent
 def build_wheel(platform: str, out: Path, go_flags: str) -> Path:
     system, processor = platform.split("/")
     environment = os.environ | {"GOOS": system, "GOARCH": processor, "GOFLAGS": go_flags}
-    command = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", str(out)]
-    return out / Path(subprocess.check_output(command, cwd=ROOT, env=environment, text=True).splitlines()[-1]).name
+    with tempfile.TemporaryDirectory() as staging:
+        command = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", staging]
+        subprocess.run(command, cwd=ROOT, env=environment, check=True, stdout=sys.stderr)
+        (wheel,) = Path(staging).glob("*.whl")
+        return Path(shutil.move(wheel, out / wheel.name))
 
 
 def build_archive(platform: str, wheel: Path) -> Path:
@@ -47,6 +50,7 @@ def main() -> None:
     parser.add_argument("--go-flags", default="-trimpath", help="GOFLAGS for the builds (default: -trimpath)")
     options = parser.parse_args()
     out = options.out.resolve()
+    out.mkdir(parents=True, exist_ok=True)
     files = []
     for platform in options.platform or PLATFORM_TAGS:
         wheel = build_wheel(platform, out, options.go_flags)

@@ -10,8 +10,14 @@ import pytest
 from judges import draw_labels
 
 ROOT = Path(__file__).resolve().parent.parent
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 os.environ["GOHSI_OFFLINE"] = "1"
+
+
+def needs_indian_pines(notebook):
+    cells = json.loads(notebook.read_bytes())["cells"]
+    return any("hsi.Dataset(hsi.IndianPines)" in "".join(c["source"]) for c in cells if c["cell_type"] == "code")
 
 
 def folder_from(variable):

@@ -116,10 +116,9 @@ def test_a_terminal_shows_progress_and_takes_an_interrupt(gohsi, farm, tmp_path)
     with subprocess.Popen([gohsi, *endless], cwd=tmp_path, stderr=terminal) as process:
         os.close(terminal)
         shown = b""
-        while b"0%" not in shown:
+        while not re.search(rb"sweep[^\r]*\d%", shown):  # reading fails if the command ends first
             shown += os.read(screen, 1024)
         process.send_signal(signal.SIGINT)
         assert process.wait(timeout=60) == 1
     os.close(screen)
-    assert b"sweep" in shown
     assert not (tmp_path / "table.csv").exists()

@@ -4,13 +4,12 @@ import re
 import shlex
 import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.io
+from conftest import NOTEBOOKS, ROOT
 
-ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 MAKE_FILES = """
@@ -56,7 +55,7 @@ def test_commands_run(cli, examples, tmp_path):
         cli(*shlex.split(line)[1:])
 
 
-@pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("notebooks/*.ipynb"))], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, *NOTEBOOKS], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(
         r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)

@@ -2,14 +2,12 @@
 
 import base64
 import re
-import shutil
 import subprocess
 
 import nbformat
 import pytest
-from conftest import ROOT
+from conftest import NOTEBOOKS, ROOT, needs_indian_pines
 
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 DURATION = re.compile(r"Wall time: .*\n|\b[\d.]+ ?(ns|µs|ms|s)\b")
 
 
@@ -19,10 +17,12 @@ def words(text):
 
 @pytest.mark.parametrize("source", NOTEBOOKS, ids=lambda path: path.stem)
 def test_export_prints_the_same_and_saves_the_figures(gohsi, request, tmp_path, source):
-    cells = nbformat.read(source, as_version=4).cells
-    if any(cell.cell_type == "code" and re.search(r"^[^/\n]*hsi\.Dataset\(", cell.source, re.M) for cell in cells):
+    if needs_indian_pines(source):
         request.getfixturevalue("indian_pines")
-    notebook, program = shutil.copy(source, tmp_path), tmp_path / "program"
+    notebook, program = tmp_path / source.name, tmp_path / "program"
+    # Two runs of each experiment take the same paths as fifty.
+    text = re.sub(r"hsi\.Runs\((\w+)\)", r"hsi.Runs(min(\1, 2))", source.read_text(encoding="utf-8"))
+    notebook.write_text(text, encoding="utf-8")
     program.mkdir()
     subprocess.run([gohsi, "export", notebook, "-o", program / "main.go"], check=True)
     assert subprocess.check_output(["gofmt", "-l", program]) == b""

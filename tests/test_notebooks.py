@@ -12,10 +12,8 @@ import nbformat
 import numpy as np
 import pytest
 import scipy.io
+from conftest import NOTEBOOKS, ROOT, needs_indian_pines
 from judges import draw_labels
-
-ROOT = Path(__file__).resolve().parent.parent
-NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 # The cell that the project's names are fixed by.
 FIRST_CELL = """cube, err := hsi.LoadCube("Indian_pines_corrected.mat")
@@ -54,9 +52,7 @@ def percentages(notebook):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_gives_its_saved_outputs(kernel_name, request, tmp_path, monkeypatch, path):
-    if "hsi.Dataset(hsi.IndianPines)" in "".join(
-        cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"
-    ):
+    if needs_indian_pines(path):
         request.getfixturevalue("indian_pines")
     elif "pavia" in path.name:
         monkeypatch.setenv("GOHSI_DATA", "data")  # as when it was saved: without the scene
@@ -81,7 +77,7 @@ def test_the_first_cell_maps_all_of_indian_pines(kernel_name, cli, indian_pines,
     tested = (truth != 0) & (saved["train"] == 0)
     assert f"OA {(saved['labels'] == truth)[tested].mean():.4f}\n" in text_of(done)
     assert (saved["labels"] != 0).sum() == 21025
-    assert "image/png" in outputs(done)[-1].data
+    assert "image/png" in done.cells[0].outputs[-1].data
 
     flags = "--spectral 0.25 --local-mean 0.25 --position 0.5 --sigma2 110 --out map.npy"
     cli("classify", "Indian_pines_corrected.mat", "--train", "result.npz#train", *flags.split())
