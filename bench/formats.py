@@ -97,23 +97,20 @@ def write_cases(folder: Path, cube: NDArray[np.uint16]) -> Iterator[Case]:
     yield Case("NumPy", folder / "cube.npy", "NumPy", np.load)
 
 
-def time_peer(case: Case, repeats: int) -> float:
-    seconds = []
+def time_both(timer: Path, case: Case, repeats: int) -> tuple[float, float]:
+    """The peer's median and gohsi's. They take turns, so that other load on the machine falls on both."""
+    peer, ours = [], []
     for _ in range(repeats):
         start = time.perf_counter()
         case.load(case.path)
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds)
-
-
-def time_gohsi(timer: Path, case: Case, repeats: int) -> float:
-    output = subprocess.check_output([timer, f"-repeats={repeats}", case.path], text=True)
-    return statistics.median(map(float, output.split()))
+        peer.append(time.perf_counter() - start)
+        ours.append(float(subprocess.check_output([timer, case.path])))
+    return statistics.median(peer), statistics.median(ours)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=5, help="loads of each file, for a median (default: 5)")
+    parser.add_argument("--repeats", type=int, default=11, help="loads of each file, for a median (default: 11)")
     repeats = parser.parse_args().repeats
     warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
     timer = ROOT / "build" / ("load.exe" if sys.platform == "win32" else "load")
@@ -122,7 +119,7 @@ def main() -> None:
     print("| File | Peer | Peer's time | gohsi | Peer ÷ gohsi |\n|---|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         for case in write_cases(Path(folder), cube):
-            peer, ours = time_peer(case, repeats), time_gohsi(timer, case, repeats)
+            peer, ours = time_both(timer, case, repeats)
             print(f"| {case.name} | {case.peer} | {peer * 1e3:.1f} ms | {ours * 1e3:.1f} ms | {peer / ours:.1f} |")
 
 

@@ -9,6 +9,7 @@ import (
 
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/envi"
+	"gohsi/hsi/internal/format/gdal"
 	"gohsi/hsi/internal/format/points"
 	"gohsi/hsi/internal/geo"
 	"gohsi/hsi/internal/raster"
@@ -159,6 +160,32 @@ func FuzzCSV(f *testing.F) {
 		for _, class := range classes {
 			if class != 0 && !slices.ContainsFunc(table.Points, func(p points.Point) bool { return p.Class == class }) {
 				t.Errorf("class %d is on the map but not in the table", class)
+			}
+		}
+	})
+}
+
+func FuzzSidecars(f *testing.F) {
+	f.Add(`<PAMDataset><SRS>EPSG:4326</SRS><GeoTransform>1, 2, 0, 3, 0, -2</GeoTransform><Metadata><MDI key="bbl">{1, 0}</MDI></Metadata>`+
+		`<PAMRasterBand band="2"><Description>5 nm</Description><NoDataValue>3</NoDataValue><Scale>2</Scale>`+
+		`<CategoryNames><Category>a</Category></CategoryNames></PAMRasterBand></PAMDataset>`,
+		"2\n0\n0\n-2\n5\n6\n", `<GDALMetadata><Item name="wavelength" sample="1">4</Item><Item name="CLASS_1_COLOR">#010203</Item></GDALMetadata>`)
+	f.Fuzz(func(t *testing.T, sidecar, world, tag string) {
+		in := &array.Input{Path: filepath.Join(t.TempDir(), "a.tif")}
+		defer in.Close()
+		for path, content := range map[string]string{in.Path + ".aux.xml": sidecar, in.Path + "w": world} {
+			if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		a := array.Image(1, 1, 2, array.Element{Type: raster.Uint8})
+		items, _ := gdal.ParseItems(tag)
+		items.Describe(&a.Meta, 2)
+		gdal.ReadSidecars(in, a)
+		m := a.Meta
+		for _, count := range []int{len(m.Wavelengths), len(m.Widths), len(m.BandNames), len(m.BadBands), len(m.Gains), len(m.Offsets)} {
+			if count != 0 && count != 2 {
+				t.Errorf("two bands are described as %+v", m)
 			}
 		}
 	})

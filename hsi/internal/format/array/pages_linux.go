@@ -5,14 +5,19 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"gohsi/hsi/internal/task"
 )
 
-// useHugePages asks for fresh memory to come in 2 MiB pages. Faulting it in
-// 4 KiB at a time takes longer than reading a cached file into it.
-func useHugePages(fresh []byte) {
-	if len(fresh) < 4<<20 {
-		return
+// preparePages has fresh memory come in 2 MiB pages. Faulting it in 4 KiB at a
+// time takes longer than reading a cached file into it. Each page is touched by
+// one worker, because workers that met on a page would each clear a copy.
+func preparePages(t *task.Task, fresh []byte) error {
+	const hugePage = 2 << 20
+	if len(fresh) < 2*hugePage {
+		return nil
 	}
 	skip := -uintptr(unsafe.Pointer(&fresh[0])) % uintptr(os.Getpagesize())
 	_ = unix.Madvise(fresh[skip:], unix.MADV_HUGEPAGE) // it is only advice
+	return t.Parallel(len(fresh)/hugePage, func(_, page int) { fresh[page*hugePage] = 0 })
 }

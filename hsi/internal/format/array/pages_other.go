@@ -2,4 +2,6 @@
 
 package array
 
-func useHugePages([]byte) {}
+import "gohsi/hsi/internal/task"
+
+func preparePages(*task.Task, []byte) error { return nil }

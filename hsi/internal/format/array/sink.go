@@ -56,7 +56,9 @@ func Load(t *task.Task, a *Array, axes Axes, window Window) (*raster.Raster, err
 		low:  [3]int{window.Top, window.Left, window.Bands[0]},
 		high: [3]int{window.Bottom, window.Right, window.Bands[r.Bands-1] + 1},
 	}
-	useHugePages(s.out)
+	if err := preparePages(t, s.out); err != nil {
+		return nil, err
+	}
 	if err := a.Read(s); err != nil {
 		return nil, err
 	}

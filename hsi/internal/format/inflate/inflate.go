@@ -188,7 +188,7 @@ func (d *decoder) step(out []byte, at int) int {
 // end. It leaves anything unusual for step.
 func (d *decoder) race(out []byte, at int) int {
 	in, next, bits, count := d.in, d.at, d.bits, d.count
-	for next+8 <= len(in) && at+maxMatch+8 <= len(out) {
+	for next+8 <= len(in) && at+3 <= len(out) {
 		// At least 56 bits: three short literals, or a whole match.
 		bits |= binary.LittleEndian.Uint64(in[next:next+8]) << (count & 63)
 		next += int(7 - count>>3&7)
@@ -217,7 +217,7 @@ func (d *decoder) race(out []byte, at int) int {
 		rest := bits >> (e & 63)
 		far := d.distance.find(rest)
 		length, from := e.value(bits), at-far.value(rest)
-		if from < 0 || far&isInvalid != 0 {
+		if from < 0 || far&isInvalid != 0 || at+length+8 > len(out) {
 			break
 		}
 		bits, count = rest>>(far&63), count-e.allBits()-far.allBits()

@@ -89,8 +89,9 @@ func (b *Block) Unpack(dst, src []byte) (filled int, err error) {
 	b.reset(nil, src)
 	sum := b.readHeader(Zlib)
 	filled = b.decode(dst, 0)
-	// Room for one more byte shows whether the end comes next.
-	kept := copy(b.tail[:], dst[max(filled-window, 0):filled])
+	// Room for one more byte shows whether the end comes next. Its value is not
+	// wanted, so the window before it need not be the true one.
+	kept := min(filled, window)
 	if b.decode(b.tail[:kept+1], kept) == kept && b.err == nil {
 		b.readTrailer(Zlib, Zlib.update(sum, dst[:filled]))
 	}
