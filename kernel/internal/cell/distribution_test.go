@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -47,7 +48,8 @@ func TestMain(m *testing.M) {
 }
 
 // TestGoDistribution runs, in place, each program in GOROOT/test that begins
-// with "// run" and has no build constraint. One that ends without an error must have printed what it should.
+// with "// run", stands alone and has no build constraint. Each must print what
+// it should, be refused, be too slow to judge, or be a known exception.
 func TestGoDistribution(t *testing.T) {
 	if *distribution == "" {
 		t.Skip("takes minutes; ask for it with -distribution .")
@@ -57,16 +59,24 @@ func TestGoDistribution(t *testing.T) {
 		t.Fatal(err)
 	}
 	root, wanted := filepath.Join(strings.TrimSpace(string(goroot)), "test"), regexp.MustCompile(*distribution)
-	tally := map[string]int{}
+	listed, err := os.ReadFile("testdata/distribution.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	exceptions, tally := strings.Fields(string(listed)), map[string]int{}
 	err = filepath.WalkDir(root, func(path string, _ fs.DirEntry, err error) error {
-		if err != nil || filepath.Ext(path) != ".go" || !wanted.MatchString(path) {
+		if err != nil || filepath.Ext(path) != ".go" || strings.Contains(path, ".dir") || !wanted.MatchString(path) {
 			return err
 		}
 		source, err := os.ReadFile(path)
 		if bytes.HasPrefix(source, []byte("// run\n")) && !bytes.Contains(source, []byte("\n//go:build")) {
 			verdict, detail := runProgram(t, path)
-			if tally[verdict]++; verdict != "right" {
-				t.Logf("%s %s: %.200q", verdict, strings.TrimPrefix(path, root+"/"), detail)
+			name := filepath.ToSlash(path[len(root)+1:])
+			switch tally[verdict]++; {
+			case verdict == "crashed" || verdict == "different" && !slices.Contains(exceptions, name):
+				t.Errorf("%s %s: %.200q", verdict, name, detail)
+			case verdict != "right":
+				t.Logf("%s %s: %.200q", verdict, name, detail)
 			}
 		}
 		return err
@@ -89,7 +99,7 @@ func runProgram(t *testing.T, path string) (verdict, detail string) {
 	case status == refusedStatus:
 		return "refused", string(output)
 	case status == 1:
-		return "failed", string(output[max(len(output)-200, 0):])
+		return "different", string(output[max(len(output)-200, 0):])
 	case err != nil:
 		return "crashed", string(output)
 	case !bytes.Equal(output, want):

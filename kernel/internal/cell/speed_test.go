@@ -15,6 +15,7 @@ xs := make([]float64, 1000)`
 	for _, bench := range []struct{ name, source string }{
 		{"arithmetic-1e6", "s := 0.0; for i := 0; i < 1e6; i++ { s += float64(i%7) * 0.5 }"},
 		{"elements-1e6", "s := 0.0; for range 1000 { for i := range xs { s += xs[i] * xs[i] } }"},
+		{"nested-1e6", "rows := slices.Repeat([][]float64{xs}, 100); for i := range 100 { for j := range 100 { s := 0.0; for k := range 100 { s += rows[i][k] * rows[k][j] }; xs[j] = s } }"},
 		{"math-1e6", "s := 0.0; for i := range 1000000 { s += math.Sqrt(float64(i)) }"},
 		{"map-1e6", "m := map[int]int{}; for i := range 1000000 { m[i%100]++ }"},
 		{"append-1e6", "var all []int; for i := range 1000000 { all = append(all, i) }"},

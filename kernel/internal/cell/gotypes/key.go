@@ -13,6 +13,7 @@ import (
 type Keys struct {
 	isSource func(*types.Package) bool
 	digests  map[digestKey]string
+	marks    map[*types.Named]string
 }
 
 type digestKey struct {
@@ -22,8 +23,11 @@ type digestKey struct {
 
 // NewKeys returns keys that look into the named types of source packages, and know the others by name.
 func NewKeys(isSource func(*types.Package) bool) *Keys {
-	return &Keys{isSource, map[digestKey]string{}}
+	return &Keys{isSource, map[digestKey]string{}, map[*types.Named]string{}}
 }
+
+// Distinguish sets a local type apart from those of its name and place that have another mark.
+func (k *Keys) Distinguish(t *types.Named, mark string) { k.marks[t] = mark }
 
 // Identity returns a key that types share if their names, structures and method signatures are all the same.
 func (k *Keys) Identity(t types.Type) string { return k.key(t, true) }
@@ -112,7 +116,7 @@ func (w *keyWriter) digest(t *types.Named) string {
 func (w *keyWriter) writeDefinition(t *types.Named) {
 	w.seen[t] = len(w.seen)
 	if IsLocal(t) {
-		fmt.Fprintf(w, "@%d", t.Obj().Pos())
+		fmt.Fprintf(w, "@%d%s", t.Obj().Pos(), w.marks[t])
 	}
 	w.WriteByte('=')
 	w.write(t.Underlying())

@@ -37,6 +37,9 @@ func (f *function) builtin(name string, call *ast.CallExpr) []value {
 	}
 	args := f.operands(argExprs...)
 	f.locate(call.Lparen)
+	if name == "len" || name == "cap" {
+		f.evaluateArray(argExprs[0], args[0])
+	}
 	if name == "append" {
 		return []value{f.appendTo(f.assignable(args[0], t), args[1:], call.Ellipsis.IsValid())}
 	}

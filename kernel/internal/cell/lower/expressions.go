@@ -105,10 +105,15 @@ func (f *function) fields(v value, path []int) value {
 
 func (f *function) field(record value, i int) value {
 	field := record.typ.Underlying().(*types.Struct).Field(i)
-	if !f.state.IsSource(field.Pkg()) { // the checker is not told of all its fields
-		i = fieldNumber(f.real(record.typ), field.Name())
+	if f.state.IsSource(field.Pkg()) {
+		return value{f.b.Field(record.Value, i), field.Type()}
 	}
-	return value{f.b.Field(record.Value, i), field.Type()}
+	place := f.b.Field(record.Value, fieldNumber(f.real(record.typ), field.Name())) // the checker is not told of all its fields
+	if place.Type != f.erased(field.Type()) {                                       // its type has no name, and we have made one of our own
+		pointer := types.NewPointer(field.Type())
+		place = f.b.Deref(f.retyped(value{f.b.Address(place), pointer}, pointer).NotNil())
+	}
+	return value{place, field.Type()}
 }
 
 func fieldNumber(record reflect.Type, name string) int {

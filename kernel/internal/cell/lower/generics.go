@@ -56,9 +56,11 @@ func (in *instance) local(t *types.Named) *types.Named {
 	for arg := range t.TypeArgs().Types() {
 		args = append(args, in.substitute(arg))
 	}
-	key := namedKey{t.Origin(), in.compiler.spellArguments(args)}
+	key := namedKey{t.Origin(), keyOfAll(args, in.compiler.state.Keys.Identity)}
 	if in.locals[key] == nil {
-		in.locals[key] = types.NewNamed(types.NewTypeName(t.Obj().Pos(), t.Obj().Pkg(), t.Obj().Name()+key.detail, nil), nil, nil)
+		name := t.Obj().Name() + in.compiler.spellArguments(args)
+		in.locals[key] = types.NewNamed(types.NewTypeName(t.Obj().Pos(), t.Obj().Pkg(), name, nil), nil, nil)
+		in.compiler.state.Keys.Distinguish(in.locals[key], key.detail)
 		in.locals[key].SetUnderlying(in.substitute(t.Underlying()))
 	}
 	return in.locals[key]

@@ -54,6 +54,13 @@ func (f *function) element(x value, i subset.Value) value {
 	return value{f.b.Index(x.Value, i), elemOf(x.typ)}
 }
 
+// evaluateArray follows the pointer of an operand like *p(), which has no constant length.
+func (f *function) evaluateArray(expr ast.Expr, x value) {
+	if _, isTarget := ast.Unparen(expr).(*ast.StarExpr); isTarget && is[*types.Array](x.typ) && f.hasCall(expr) {
+		f.b.Address(x.Value)
+	}
+}
+
 // length returns len(x).
 func (f *function) length(x value) value {
 	if array, ok := f.throughPointer(x).typ.Underlying().(*types.Array); ok {

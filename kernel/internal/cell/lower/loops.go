@@ -68,6 +68,7 @@ func (f *function) rangeStatement(stmt *ast.RangeStmt, name *types.Label) {
 			f.count(loop, f.copied(x), nil)
 		}
 	default:
+		f.evaluateArray(stmt.X, x)
 		f.rangeOverElements(loop, x)
 	}
 	f.b.Bind(loop.end)

@@ -63,6 +63,15 @@ func (f *function) comesFirst(expr ast.Expr) bool {
 	return false
 }
 
+func (f *function) hasCall(expr ast.Expr) bool {
+	for n := range ast.Preorder(expr) {
+		if call, ok := n.(*ast.CallExpr); ok && f.info.Types[call].Value == nil && !f.info.Types[call.Fun].IsType() {
+			return true
+		}
+	}
+	return false
+}
+
 // freeze evaluates an expression now, whatever is assigned before it is used.
 func (f *function) freeze(expr ast.Expr) {
 	f.settled[expr] = []value{f.copied(f.operand(expr))}
