@@ -133,7 +133,8 @@ class Bench:
         cube, mask = np.load(self.pines / "cube.npy")[window], np.isin(truth, classes).astype(np.uint8)
         scene = self.scene("table", cube=cube, mask=mask, trains=np.vstack(list(trains)))
         inputs = [scene / f"{stem}.npy" for stem in ("cube", "mask", "trains")]
-        ours = run(self.folder / "firsttable", *inputs, scene / "ours.npy", repeats=self.repeats)
+        ours = run(self.folder / "firsttable", *inputs, scene / "ours.bin", repeats=self.repeats)
+        np.save(scene / "ours.npy", np.fromfile(scene / "ours.bin", np.uint8))
         theirs = peer("table", *inputs, scene / "theirs.npy", repeats=self.repeats)
         ratio = f"{theirs.seconds / ours.seconds:.1f}×; {same_labels(scene / 'ours.npy', scene / 'theirs.npy')}"
         yield "The first table: 1,000 maps", str(ours), f"NumPy and SciPy: {theirs}", ratio

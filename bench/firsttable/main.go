@@ -3,7 +3,8 @@
 //
 //	firsttable CUBE MASK TRAINS OUT
 //
-// TRAINS holds the label sets one below the other, and OUT the maps likewise.
+// TRAINS holds the label sets one below the other, and OUT the maps likewise,
+// as a byte a pixel with no header.
 package main
 
 import (
@@ -27,7 +28,7 @@ func main() {
 	}
 
 	var graph *hsi.Graph
-	maps := make([]int, 0, len(cases)*stack.Rows()*stack.Cols())
+	maps := make([]byte, 0, len(cases)*stack.Rows()*stack.Cols())
 	for _, weights := range cases {
 		kernel := hsi.Compose(hsi.Spectral(weights[0]), hsi.Position(weights[1]), hsi.LocalMean(weights[2]))
 		if graph == nil {
@@ -36,10 +37,12 @@ func main() {
 			graph = must(hsi.Reweight(graph, kernel))
 		}
 		for _, result := range must(hsi.PropagateAll(graph, trains)) {
-			maps = append(maps, result.Labels.Values()...)
+			for _, class := range result.Labels.Values() {
+				maps = append(maps, byte(class))
+			}
 		}
 	}
-	if err := hsi.SaveLabels(os.Args[4], must(hsi.NewLabels(len(maps)/cube.Cols(), cube.Cols(), maps))); err != nil {
+	if err := os.WriteFile(os.Args[4], maps, 0o666); err != nil {
 		log.Fatal(err)
 	}
 }

@@ -150,7 +150,9 @@ func (op *operator) add(k kernel, share float64) {
 func (op *operator) Degrees() []float64 { return op.completion.degrees }
 
 func (op *operator) Multiply(t *task.Task, dst, src solve.Block) error {
-	clear(dst.Values)
+	if err := dst.Clear(t); err != nil {
+		return err
+	}
 	for _, p := range op.parts {
 		if err := p.multiply(t, dst, src, p.weight); err != nil {
 			return err

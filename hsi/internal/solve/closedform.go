@@ -37,9 +37,11 @@ func ClosedForm(t *task.Task, w Block, sets []LabelSet, alpha float64) ([]Block,
 		x := NewBlock(n, b.cols())
 		b.addSeeds(x, 1-alpha)
 		lapack64.Potrs(upper(w, 0, n), window(x, 0, n, 0, x.Cols))
-		for set := range b.sets {
-			scores = append(scores, b.scores(x, set))
+		found, err := b.scores(t, x)
+		if err != nil {
+			return nil, err
 		}
+		scores = append(scores, found...)
 	}
 	return scores, nil
 }

@@ -1,6 +1,11 @@
 package solve
 
-import "math"
+import (
+	"math"
+
+	"gohsi/hsi/internal/simd"
+	"gohsi/hsi/internal/task"
+)
 
 // Unreached is the score below which a node gets no class.
 const Unreached = 1e-30
@@ -65,23 +70,34 @@ func (b batch) addSeeds(dst Block, weight float64) {
 	}
 }
 
-// scores copies one set's columns out of x. It clears what rounding left below
+// scores copies each set's columns out of x. It clears what rounding left below
 // zero, and makes scores equal that differ from the best by rounding alone, so
 // that a true tie goes to the lowest class.
-func (b batch) scores(x Block, set int) Block {
-	const tied = 1 - 1e-6
-	scores := NewBlock(x.Rows(), b.sets[set].Classes)
-	for node := range x.Rows() {
-		from, to := b.part(x.Row(node), set), scores.Row(node)
-		best := largest(from)
-		for class, score := range from {
-			if score >= tied*best {
-				score = best
-			}
-			to[class] = max(score, 0)
+func (b batch) scores(t *task.Task, x Block) ([]Block, error) {
+	const (
+		tied = 1 - 1e-6
+		// A few neighbouring sets share cache lines of x, and take few to write.
+		together = 8
+	)
+	scores := make([]Block, len(b.sets))
+	return scores, t.Parallel(simd.Ceil(len(scores), together), func(_, item int) {
+		first, end := item*together, min((item+1)*together, len(scores))
+		for set := first; set < end; set++ {
+			scores[set] = NewBlock(x.Rows(), b.sets[set].Classes)
 		}
-	}
-	return scores
+		for node := range x.Rows() {
+			for set := first; set < end; set++ {
+				from, to := b.part(x.Row(node), set), scores[set].Row(node)
+				best := largest(from)
+				for class, score := range from {
+					if score >= tied*best {
+						score = best
+					}
+					to[class] = max(score, 0)
+				}
+			}
+		}
+	})
 }
 
 // largest is the greatest of 0 and the values. Positive floats rank as their

@@ -7,6 +7,8 @@
 package solve
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"gohsi/hsi/internal/cholesky"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/task"
@@ -80,6 +82,18 @@ func (b Block) Fit(rows, cols int) Block {
 		return NewBlock(rows, cols)
 	}
 	return Block{cols, b.Values[:rows*cols]}
+}
+
+// Clear sets b to 0, on every core.
+func (b Block) Clear(t *task.Task) error {
+	return Chunks(t, b.Rows(), func(_, start, end int) { clear(b.Values[start*b.Cols : end*b.Cols]) })
+}
+
+// Add adds a block of the same shape to b, on every core.
+func (b Block) Add(t *task.Task, other Block) error {
+	return Chunks(t, b.Rows(), func(_, start, end int) {
+		floats.Add(b.Values[start*b.Cols:end*b.Cols], other.Values[start*b.Cols:end*b.Cols])
+	})
 }
 
 // Rows are shared out in chunks of a fixed size, and sums over chunks are

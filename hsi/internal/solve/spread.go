@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -19,10 +20,10 @@ func Tolerance(alpha float64) float64 { return 2e-5 * (1 - alpha) }
 // BlocksHeld is the most blocks, each as wide as a batch, that Spread holds.
 const BlocksHeld = 8
 
-// The most columns in a batch. Wider is no faster.
+// The most columns in a batch. Wider ones lose more to fresh memory than they gain.
 const (
 	widestIterated   = 128
-	widestFactorised = 1024
+	widestFactorised = 256
 )
 
 // BytesWanted is the most memory that Spread can use on so many columns.
@@ -87,8 +88,8 @@ func Spread(t *task.Task, op Operator, sets []LabelSet, job Job) ([]Block, error
 		if err := s.solve(reduce); err != nil {
 			return nil, err
 		}
-		found := make([]Block, len(s.sets))
-		if err := t.Parallel(len(found), func(_, set int) { found[set] = s.scores(s.x, set) }); err != nil {
+		found, err := s.scores(t, s.x)
+		if err != nil {
 			return nil, err
 		}
 		scores = append(scores, found...)
@@ -129,8 +130,7 @@ func (s *system) solve(reduce func() (drifted bool, err error)) error {
 			return err
 		}
 		if !changed {
-			floats.Add(s.x.Values, s.residual.Values) // one more step of the iteration, for free
-			return nil
+			return s.x.Add(s.t, s.residual) // one more step of the iteration, for free
 		}
 	}
 	return s.errStalled()
@@ -151,7 +151,9 @@ func (s *system) fit(blocks ...*Block) {
 func (s *system) start(guess bool) error {
 	s.fit(&s.x, &s.residual, &s.scaled)
 	s.counted, s.remainder = Block{}, Block{}
-	clear(s.x.Values)
+	if err := cmp.Or(s.x.Clear(s.t), s.residual.Clear(s.t)); err != nil {
+		return err
+	}
 	sampled, guessed := s.op.(Sampled)
 	if guessed {
 		if err := s.correctFirstStep(sampled); err != nil {
@@ -169,7 +171,6 @@ func (s *system) start(guess bool) error {
 	if guessed {
 		return s.trueResidual(s.residual)
 	}
-	clear(s.residual.Values)
 	s.addSeeds(s.residual, 1-s.alpha)
 	return nil
 }
