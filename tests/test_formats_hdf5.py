@@ -178,6 +178,17 @@ def test_netcdfs_unsigned_bytes(files):
     assert "No-data 255" in files.info("a.nc")
 
 
+@seeds(4)
+def test_a_list_of_pixels_in_chunks(files, seed):
+    rng = np.random.default_rng(seed)
+    cube = random_values(rng, random_shape(rng, 40, 20), "int16")
+    pixels = np.moveaxis(cube.reshape(-1, cube.shape[2], order="F"), 1, seed % 2)
+    with h5py.File(files / "a.h5", "w") as out:
+        out["nRow"], out["nCol"] = cube.shape[:2]
+        out.create_dataset("Y", data=pixels, chunks=tuple(int(rng.integers(1, n + 1)) for n in pixels.shape))
+    files.check(rng, "a.h5", cube)
+
+
 @pytest.mark.parametrize("layout", ["struct", "cell", "pixels"])
 def test_matlab_v73(files, layout):
     rng = np.random.default_rng(0)

@@ -17,7 +17,7 @@ func (s *Source) layOut(a *array.Array, want Want) (*Image, error) {
 	f := s.folding(a)
 	// A named array is taken as it is stored, unless its band axis is given too.
 	if f != nil && (s.Variable == "" || want.BandAxis != nil || want.Map) {
-		im.Rows, im.Cols, im.axes, im.folded = f.rows, f.cols, f.axes, true
+		im.Rows, im.Cols, im.axes = f.rows, f.cols, f.axes
 	} else {
 		if f != nil {
 			s.Task.Noticef("%q is taken as it is stored, %s; to have it as a %d × %d image, give its band axis too: %s",
@@ -79,7 +79,7 @@ func (s *Source) folding(a *array.Array) *fold {
 	long := append(a.LongAxes(), array.Absent)
 	for _, pair := range [][2]int{{long[1], long[0]}, {long[0], long[1]}} {
 		if a.Side(pair[0]) == f.rows*f.cols {
-			f.axes = array.Axes{Row: pair[0], Col: array.Absent, Band: pair[1]}
+			f.axes = array.Axes{Row: pair[0], Col: array.Absent, Band: pair[1], Fold: f.rows}
 			return f
 		}
 	}

@@ -147,7 +147,7 @@ func (s *Source) gather(im *Image) {
 	}
 	if numbers := s.beside(a, 6, transformName).Numbers; numbers != nil {
 		m.Geo = geo.New(geo.Transform(numbers), geo.Parse(s.beside(a, 1, systemName).String()))
-	} else if !im.folded {
+	} else if im.axes.Fold == 0 {
 		m.Geo = s.gridMapping(im)
 	}
 	if im.Bands == 1 {

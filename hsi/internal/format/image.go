@@ -17,7 +17,6 @@ type Image struct {
 
 	source *Source
 	axes   array.Axes
-	folded bool // axes.Row runs over all the pixels, down each column in turn
 }
 
 // Load reads a window, which must lie inside the image and hold something.
@@ -26,9 +25,6 @@ func (im *Image) Load(window array.Window) (*raster.Raster, error) {
 	what := fmt.Sprintf("%d × %d × %d values", rows, cols, bands)
 	if err := array.CheckExpansion(what, array.Product(rows, cols, bands, im.Type.Size()), im.source.File.Size); err != nil {
 		return nil, fmt.Errorf("%w; if the file is sound, load it a window at a time", err)
-	}
-	if im.folded {
-		return im.loadFolded(window)
 	}
 	r, err := array.Load(im.source.Task, im.Array, im.axes, window)
 	if err != nil {
@@ -83,28 +79,6 @@ func (im *Image) applyMask(r *raster.Raster, window array.Window) error {
 		r.BadBands[place] = true
 	}
 	return nil
-}
-
-func (im *Image) loadFolded(window array.Window) (*raster.Raster, error) {
-	cols, bands := window.Right-window.Left, len(window.Bands)
-	pixels := array.Window{Top: window.Left * im.Rows, Bottom: window.Right * im.Rows, Right: 1, Bands: window.Bands}
-	list, err := array.Load(im.source.Task, im.Array, im.axes, pixels)
-	if err != nil {
-		return nil, err
-	}
-	shape := []int{im.Rows, cols, bands}
-	columns := &array.Array{Shape: shape, Element: array.Element{Type: list.Values.Type()}, Read: func(s *array.Sink) error {
-		s.Put([]int{0, 0, 0}, shape, array.Strides(shape, []int{1, 0, 2}), list.Values.Bytes())
-		return nil
-	}}
-	r, err := array.Load(nil, columns, array.Axes{Row: 0, Col: 1, Band: 2},
-		array.Window{Top: window.Top, Bottom: window.Bottom, Right: cols, Bands: array.RowMajor(bands)})
-	if err != nil {
-		return nil, err
-	}
-	r.Meta = list.Meta
-	r.Geo = im.Meta.Geo.Crop(window.Top, window.Left)
-	return r, nil
 }
 
 // Whole is the window of everything.

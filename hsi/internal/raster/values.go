@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"unsafe"
+
+	"gohsi/internal/memory"
 )
 
 // Number is any type that a file may store values in.
@@ -51,7 +53,7 @@ var types = [...]struct {
 	Float32: {Float, 4, zeros[float32]}, Float64: {Float, 8, zeros[float64]},
 }
 
-func zeros[T Number](count int) Values { return make(Slice[T], count) }
+func zeros[T Number](count int) Values { return Slice[T](memory.Large[T](count)) }
 
 // TypeOf returns the type of a kind that has size bytes, or 0 if there is none.
 func TypeOf(kind Kind, size int) Type {

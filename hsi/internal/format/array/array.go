@@ -122,7 +122,12 @@ func (e Element) String() string {
 }
 
 // Axes are indices into an array's Shape, or Absent. Any other axis has size 1.
-type Axes struct{ Row, Col, Band int }
+type Axes struct {
+	Row, Col, Band int
+	// Fold, unless it is 0, is the number of rows of an image whose pixels are
+	// all listed along Row, down each column in turn, as MATLAB's reshape takes them.
+	Fold int
+}
 
 // Absent stands for an axis that an array does not have.
 const Absent = -1

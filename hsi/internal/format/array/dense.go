@@ -114,7 +114,7 @@ func (s *Sink) keep(b slab, data []byte) {
 func (s *Sink) inPlace(whole, b slab) []byte {
 	long := slices.DeleteFunc(slices.Clone(whole.order[:]), func(axis int) bool { return s.side[axis] == 1 })
 	size := s.array.Type.Size()
-	if !slices.IsSorted(long) || whole.values()*size != len(s.out) {
+	if s.fold > 0 || !slices.IsSorted(long) || whole.values()*size != len(s.out) {
 		return nil
 	}
 	first := ((b.from[row]-whole.from[row])*whole.count(col) + b.from[col] - whole.from[col]) * len(s.bands)
@@ -168,7 +168,7 @@ func (s *Sink) ReadDense(in *Input, offset int64, order []int) error {
 // after the last that is wanted, while another core rearranges those before.
 func (s *Sink) ReadStream(r io.Reader, order []int) error {
 	whole := s.plan(order)
-	bytes := 512 << 10
+	bytes := 128 << 10
 	if whole.outermost(row, col, band) == band { // several bands at once fill more of each cache line
 		bytes = max(bytes, min(16*len(s.out)/len(s.bands), 64<<20))
 	}

@@ -19,8 +19,23 @@ type block struct {
 type walk struct{ count, src, dst int }
 
 func (s *Sink) place(b block, data []byte) {
+	if s.fold == 0 {
+		s.placeBox(b, data, s.high[col]-s.low[col])
+		return
+	}
+	for column := b.row / s.fold; column*s.fold < b.row+b.rows; column++ {
+		top := column*s.fold + s.foldTop
+		if from, to := max(top, b.row), min(top+s.foldRows, b.row+b.rows); from < to {
+			part := b
+			part.row, part.rows, part.col = from-top, to-from, column
+			s.placeBox(part, data[(from-b.row)*b.rowStep*s.array.Type.Size():], s.foldCols)
+		}
+	}
+}
+
+func (s *Sink) placeBox(b block, data []byte, cols int) {
 	bands := len(s.bands)
-	width := (s.high[col] - s.low[col]) * bands
+	width := cols * bands
 	outer, inner := walk{b.rows, b.rowStep, width}, walk{b.cols, b.colStep, bands}
 	if inner.count == 1 || outer.count > 1 && outer.src < inner.src {
 		outer, inner = inner, outer

@@ -35,6 +35,9 @@ type Sink struct {
 	low, high [3]int // the window; for bands, what spans them
 	bands     []int
 	out       []byte
+
+	// With a fold, the fields above are of the list of pixels, and these of the image.
+	fold, foldTop, foldRows, foldCols int
 }
 
 // Load reads a window, which must lie inside the array and hold something.
@@ -56,7 +59,13 @@ func Load(t *task.Task, a *Array, axes Axes, window Window) (*raster.Raster, err
 		low:  [3]int{window.Top, window.Left, window.Bands[0]},
 		high: [3]int{window.Bottom, window.Right, window.Bands[r.Bands-1] + 1},
 	}
-	if err := preparePages(t, s.out); err != nil {
+	if axes.Fold > 0 {
+		s.fold, s.foldTop, s.foldRows, s.foldCols = axes.Fold, window.Top, r.Rows, r.Cols
+		s.low[row], s.high[row], s.low[col], s.high[col] = window.Left*axes.Fold, window.Right*axes.Fold, 0, 1
+	}
+	// Workers that met on a fresh huge page would each clear a copy of it.
+	const hugePage = 2 << 20
+	if err := t.Parallel(len(s.out)/hugePage, func(_, page int) { s.out[page*hugePage] = 0 }); err != nil {
 		return nil, err
 	}
 	if err := a.Read(s); err != nil {
@@ -88,7 +97,7 @@ func (a *Array) Numbers(t *task.Task) raster.Values {
 	}
 	bare := *a
 	bare.Meta = raster.Meta{}
-	r, err := Load(t.Quiet(), &bare, Axes{long[0], long[1], Absent}, Window{Bottom: a.Side(long[0]), Right: a.Side(long[1]), Bands: []int{0}})
+	r, err := Load(t.Quiet(), &bare, Axes{Row: long[0], Col: long[1], Band: Absent}, Window{Bottom: a.Side(long[0]), Right: a.Side(long[1]), Bands: []int{0}})
 	if err != nil {
 		return nil
 	}

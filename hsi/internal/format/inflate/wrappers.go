@@ -132,7 +132,7 @@ func (r *reader) refill() {
 		r.sum, r.started = r.readHeader(r.wrapper), true
 	}
 	history := r.out[max(len(r.out)-window, 0):]
-	if size := min(max(4*cap(r.out), 1024), 8*window); size > cap(r.out) {
+	if size := min(max(4*cap(r.out), 1024), 4*window); size > cap(r.out) {
 		r.out = make([]byte, size)
 	}
 	r.out = r.out[:cap(r.out)]
