@@ -6,7 +6,9 @@ Indian Pines if GOHSI_DATA holds it, and otherwise synthetic, tiled to 290 × 29
 """
 
 import argparse
+import ctypes
 import os
+import platform
 import statistics
 import subprocess
 import sys
@@ -77,6 +79,8 @@ def write_cases(folder: Path, cube: NDArray[np.uint16]) -> Iterator[Case]:
     for name, compress in [("plain", False), ("compressed", True)]:
         scipy.io.savemat(folder / f"{name}.mat", {"cube": cube}, do_compression=compress)
         yield Case(f"MATLAB v5, {name}", folder / f"{name}.mat", "SciPy", load_matlab)
+    scipy.io.savemat(folder / "small.mat", {"cube": cube[:70, :70]}, do_compression=True)
+    yield Case("MATLAB v5, compressed, 70 × 70 pixels", folder / "small.mat", "SciPy", load_matlab)
     for interleave in ["bsq", "bil", "bip"]:
         spectral.io.envi.save_image(str(folder / f"{interleave}.hdr"), cube, interleave=interleave)
         yield Case(f"ENVI, {interleave.upper()}", folder / f"{interleave}.hdr", "Spectral Python", load_envi)
@@ -97,10 +101,17 @@ def write_cases(folder: Path, cube: NDArray[np.uint16]) -> Iterator[Case]:
     yield Case("NumPy", folder / "cube.npy", "NumPy", np.load)
 
 
+def release_memory() -> None:
+    """What bench/load does with debug.FreeOSMemory, so that both sides pay for fresh pages."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def time_both(timer: Path, case: Case, repeats: int) -> tuple[float, float]:
     """The peer's median and gohsi's. They take turns, so that other load on the machine falls on both."""
     peer, ours = [], []
     for _ in range(repeats):
+        release_memory()
         start = time.perf_counter()
         case.load(case.path)
         peer.append(time.perf_counter() - start)

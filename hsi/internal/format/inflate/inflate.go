@@ -1,9 +1,11 @@
 // Package inflate decodes Deflate (RFC 1951), bare or in zlib's or gzip's wrapper.
 //
-// Nearly all the time of loading a compressed cube is spent here. Go's other
-// decoders take their input a byte at a time, and on spectra, which are mostly
-// literals and short matches, they are slower than the zlib under SciPy. This
-// one takes eight bytes at a time, and writes straight to its caller's buffer.
+// It exists for speed alone. A compressed .mat file is one stream, so one core
+// must unpack it, and nearly all the time of loading it is spent here. Spectra
+// are mostly literals and short matches. On those, klauspost/compress takes
+// nearly twice as long as this decoder, and longer than SciPy's whole load in
+// bench/formats.py; compress/flate is slower still. They take their input a byte
+// at a time, and this one takes eight. Its tests judge it by compress/flate.
 package inflate
 
 import (
@@ -184,44 +186,49 @@ func (d *decoder) step(out []byte, at int) int {
 	return at
 }
 
+// refill tops bits up to at least 56, from eight bytes that must be there.
+func refill(in []byte, next int, bits uint64, count uint) (int, uint64, uint) {
+	return next + int(7-count>>3&7), bits | binary.LittleEndian.Uint64(in[next:next+8])<<(count&63), count | 56
+}
+
 // race is step for as long as neither the input nor the output is near its
-// end. It leaves anything unusual for step.
+// end. It leaves anything unusual for step. Each entry is looked up before the
+// bits are topped up, so that the two overlap.
 func (d *decoder) race(out []byte, at int) int {
-	in, next, bits, count := d.in, d.at, d.bits, d.count
-	for next+8 <= len(in) && at+3 <= len(out) {
-		// At least 56 bits: three short literals, or a whole match.
-		bits |= binary.LittleEndian.Uint64(in[next:next+8]) << (count & 63)
-		next += int(7 - count>>3&7)
-		count |= 56
+	in, next, bits, count := d.in[:len(d.in):len(d.in)], d.at, d.bits, d.count
+	if out = out[:len(out):len(out)]; next+8 > len(in) {
+		return at
+	}
+	next, bits, count = refill(in, next, bits, count)
+	for next+16 <= len(in) && at+8 <= len(out) {
+		// At least 41 bits are left here: enough for two short literals and the next entry.
 		e := d.literals[bits&rootMask]
 		if e&isLiteral != 0 {
-			three := out[at : at+3 : at+3]
-			three[0], bits, count, at = byte(e.base()), bits>>(e&63), count-e.allBits(), at+1
-			if e = d.literals[bits&rootMask]; e&isLiteral == 0 {
-				continue
-			}
-			three[1], bits, count, at = byte(e.base()), bits>>(e&63), count-e.allBits(), at+1
+			out[at], bits, count, at = byte(e.base()), bits>>(e&63), count-e.allBits(), at+1
 			if e = d.literals[bits&rootMask]; e&isLiteral != 0 {
-				three[2], bits, count, at = byte(e.base()), bits>>(e&63), count-e.allBits(), at+1
+				out[at], bits, count, at = byte(e.base()), bits>>(e&63), count-e.allBits(), at+1
+				e = d.literals[bits&rootMask]
 			}
-			continue
 		}
-		if e&(isLink|isEnd|isInvalid) != 0 {
-			if e = d.literals.find(bits); e&isLiteral != 0 {
+		next, bits, count = refill(in, next, bits, count)
+		if e&(isLiteral|isLink|isEnd|isInvalid) != 0 {
+			if e&isLink != 0 {
+				e = d.literals.find(bits)
+			}
+			if e&(isEnd|isInvalid) != 0 {
+				break
+			} else if e&isLiteral != 0 {
 				out[at], bits, count, at = byte(e.base()), bits>>(e&63), count-e.allBits(), at+1
 				continue
-			} else if e&(isEnd|isInvalid) != 0 {
-				break
 			}
 		}
 		rest := bits >> (e & 63)
 		far := d.distance.find(rest)
-		length, from := e.value(bits), at-far.value(rest)
-		if from < 0 || far&isInvalid != 0 || at+length+8 > len(out) {
+		end, from := at+e.value(bits), at-far.value(rest)
+		if from < 0 || far&isInvalid != 0 || end+8 > len(out) {
 			break
 		}
-		bits, count = rest>>(far&63), count-e.allBits()-far.allBits()
-		end := at + length
+		next, bits, count = refill(in, next, rest>>(far&63), count-e.allBits()-far.allBits())
 		if at-from < 8 {
 			for ; at < end; at, from = at+1, from+1 {
 				out[at] = out[from]
