@@ -139,7 +139,28 @@ func (s *system) poisson(job Job, degrees []float64) (finish func()) {
 	}
 	// On a dense graph a label's source is shared among all nodes.
 	s.tolerance = 1e-6 / float64(len(degrees))
-	return func() {}
+	return func() {
+		if job.Pull == 0 {
+			centre(s.u, degrees)
+		}
+	}
+}
+
+// centre makes each column's mean by degree 0. The leak does so in exact
+// arithmetic, but magnifies a float32 operator's rounding into an offset that
+// can outweigh the scores. Nodes that no label reaches keep their zeros.
+func centre(u solve.Block, degrees []float64) {
+	var reached []int
+	mean, weight := make([]float64, u.Cols), 0.0
+	for node, degree := range degrees {
+		if degree > 0 && floats.Norm(u.Row(node), 1) > 0 {
+			floats.AddScaled(mean, degree, u.Row(node))
+			reached, weight = append(reached, node), weight+degree
+		}
+	}
+	for _, node := range reached {
+		floats.AddScaled(u.Row(node), -1/weight, mean)
+	}
 }
 
 // spreading solves (D − αW)u = √D (Y + τG), whence F = (1 − α)√D u. A node with
