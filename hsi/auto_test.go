@@ -72,6 +72,17 @@ func TestAutoDoesNotSmoothSpeckle(t *testing.T) {
 	}
 }
 
+func TestAutoSeesSpeckleWithOneLabelAClass(t *testing.T) {
+	cube, truth := speckleScene()
+	fields := orFail(Demo().Crop(0, 48, 0, 56))
+	for speckled, scene := range map[bool]*Scene{true: {Cube: cube, Truth: truth}, false: fields} {
+		cell := orFail(Classify(scene.Cube, orFail(SplitPerClass(scene.Truth, 1, hushed)).Train, Auto())).Cell()
+		if strings.Contains(cell, "Diffusion") == speckled || strings.Contains(cell, "Position") == speckled {
+			t.Errorf("speckled is %t, and Auto chose\n%s", speckled, cell)
+		}
+	}
+}
+
 func TestAutoTakesThousandsOfLabels(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the factorisation is slow under the race detector")

@@ -7,51 +7,29 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"gohsi/hsi/internal/affinity"
-	"gohsi/hsi/internal/composite"
-	"gohsi/hsi/internal/product"
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/task"
 )
 
-// Evidence returns the log marginal likelihood of the labels under each of
-// several regressions, up to a constant. A regression is one term, given as
-// the multiple of each factor's c that it adds up; its scale is fitted.
+// Evidence returns the log marginal likelihood of the labels, up to a constant,
+// with the kernel's scale fitted.
 //
-// The kernel here is the rough exp(−√(c/8)). The smooth one that estimates is a
-// poor judge: it welcomes any coordinate, since one that means nothing still
-// serves it as noise.
-func Evidence(t *task.Task, nodes affinity.Nodes, set solve.LabelSet, factors []composite.Factor, mixtures [][]float64) ([]float64, error) {
+// Each term's kernel here is the rough exp(−√(c/8)). The smooth one that
+// estimates is a poor judge: it welcomes any coordinate, since one that means
+// nothing still serves it as noise.
+func (r *Regression) Evidence(t *task.Task, set solve.LabelSet) (float64, error) {
 	const noise = 3e-3
-	m, classes := len(set.Seeds), set.Classes
-	costs := make([]product.Matrix, len(factors))
-	for k := range factors {
-		costs[k] = product.New(m, m)
-		embed(nodes, factors[k:k+1], set.Seeds).costs(costs[k], nodesOf(set.Seeds))
+	kernel := r.among(r.embed(set.Seeds), set.Seeds, func(c float64) float64 { return math.Exp(-math.Sqrt(c / 8)) })
+	fitted, err := fit(t, kernel, set.Seeds, set.Classes, 1/float64(set.Classes), noise)
+	if err != nil {
+		return 0, err
 	}
-	evidence := make([]float64, len(mixtures))
-	return evidence, t.Parallel(len(mixtures), func(_, candidate int) {
-		kernel := solve.NewBlock(m, m)
-		for i := range m {
-			row := kernel.Row(i)[i:]
-			for k, multiple := range mixtures[candidate] {
-				floats.AddScaled(row, multiple, costs[k].Row(i)[i:])
-			}
-			for j, cost := range row {
-				row[j] = math.Exp(-math.Sqrt(cost / 8))
-			}
-		}
-		fitted, err := fit(t, kernel, set.Seeds, classes, 1/float64(classes), noise)
-		if err != nil {
-			evidence[candidate] = math.Inf(-1)
-			return
-		}
-		misfit, halfLogDeterminant := 0.0, 0.0
-		for i, seed := range set.Seeds {
-			misfit += fitted.Row(i)[seed.Class] // the row adds up to 0, so the centre drops out
-			halfLogDeterminant += math.Log(kernel.Row(i)[i])
-		}
-		evidence[candidate] = -float64(classes-1) * (halfLogDeterminant + float64(m)/2*math.Log(misfit))
-	})
+	misfit, halfLogDeterminant := 0.0, 0.0
+	for i, seed := range set.Seeds {
+		misfit += fitted.Row(i)[seed.Class] // the row adds up to 0, so the centre drops out
+		halfLogDeterminant += math.Log(kernel.Row(i)[i])
+	}
+	return -float64(set.Classes-1) * (halfLogDeterminant + float64(len(set.Seeds))/2*math.Log(misfit)), nil
 }
 
 // apart is the squared distance between two nodes in the image.

@@ -129,6 +129,30 @@ func (r *Regression) kernel(dst, scratch product.Matrix, embeddings []*embedding
 	}
 }
 
+// embed places the nodes for each term.
+func (r *Regression) embed(seeds []solve.Seed) []*embedding {
+	embeddings := make([]*embedding, len(r.terms))
+	for k, term := range r.terms {
+		embeddings[k] = embed(r.nodes, term.Factors, seeds)
+	}
+	return embeddings
+}
+
+// among returns the kernel between each pair of seeds, with shape in place of matern.
+func (r *Regression) among(embeddings []*embedding, seeds []solve.Seed, shape func(c float64) float64) solve.Block {
+	kernel, costs := solve.NewBlock(len(seeds), len(seeds)), product.New(len(seeds), len(seeds))
+	for k, e := range embeddings {
+		e.costs(costs, nodesOf(seeds))
+		for i := range seeds {
+			row := kernel.Row(i)
+			for j := range row {
+				row[j] += r.terms[k].Weight * shape(costs.Row(i)[j])
+			}
+		}
+	}
+	return kernel
+}
+
 // fit returns (K + noise·I)⁻¹(Y − centre) for the kernel among the seeds, which it
 // replaces with its Cholesky factor.
 func fit(t *task.Task, kernel solve.Block, seeds []solve.Seed, classes int, centre, noise float64) (solve.Block, error) {
@@ -147,16 +171,8 @@ func fit(t *task.Task, kernel solve.Block, seeds []solve.Seed, classes int, cent
 func (r *Regression) Estimate(t *task.Task, set solve.LabelSet, nodes []int) (solve.Block, error) {
 	const batch = 64
 	seeds := Thin(r.nodes, set, MostRegressed, 0)
-	embeddings, m := make([]*embedding, len(r.terms)), len(seeds)
-	for k, term := range r.terms {
-		embeddings[k] = embed(r.nodes, term.Factors, seeds)
-	}
-	among, square := product.New(m, m), solve.NewBlock(m, m)
-	r.kernel(among, product.New(m, m), embeddings, nodesOf(seeds))
-	for i := range m {
-		copy(square.Row(i), among.Row(i))
-	}
-	fitted, err := fit(t, square, seeds, set.Classes, 0, ridge)
+	embeddings, m := r.embed(seeds), len(seeds)
+	fitted, err := fit(t, r.among(embeddings, seeds, matern), seeds, set.Classes, 0, ridge)
 	if err != nil {
 		return fitted, err
 	}

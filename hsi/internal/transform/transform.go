@@ -126,7 +126,7 @@ func moments(grid feature.Grid, field feature.Field) (means, variances []float64
 	return means, variances
 }
 
-// A Spread gives two sizes of squared distance in a field. Both are positive.
+// A Spread gives sizes of squared distance in a field. They are positive.
 type Spread struct {
 	// Variance is the mean from the centroid: half that between two pixels
 	// picked at random.
@@ -135,6 +135,9 @@ type Spread struct {
 	// pixels. Where objects are so small that most such pairs straddle an edge,
 	// a share of Variance stands in for it.
 	Contrast float64
+	// Speckled is whether most adjacent pixels differ by more than Variance, so
+	// that a pixel says little about the next.
+	Speckled bool
 }
 
 // Measure finds a field's spread over the valid pixels.
@@ -149,7 +152,7 @@ func Measure(grid feature.Grid, field feature.Field) Spread {
 		spread.Variance += variance
 	}
 	if spread.Variance < 1e-200 {
-		return Spread{1, 1}
+		return Spread{Variance: 1, Contrast: 1}
 	}
 	var distances []float64
 	own, next := make([]float64, field.Dims()), make([]float64, field.Dims())
@@ -172,7 +175,8 @@ func Measure(grid feature.Grid, field feature.Field) Spread {
 	spread.Contrast = mostShare * spread.Variance
 	if len(distances) > 0 {
 		slices.Sort(distances)
-		spread.Contrast = max(min(spread.Contrast, feature.Quantile(distances, 0.5)), leastShare*spread.Variance)
+		median := feature.Quantile(distances, 0.5)
+		spread.Contrast, spread.Speckled = max(min(spread.Contrast, median), leastShare*spread.Variance), median > spread.Variance
 	}
 	return spread
 }
