@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the tables of docs/accuracy.md, as Markdown.
+"""Prints a table of docs/accuracy.md, as Markdown.
 
 Indian Pines is read from GOHSI_DATA, and the other real scenes from GOHSI_TESTDATA.
 """
@@ -31,14 +31,17 @@ Runs = dict[tuple[str, int], Array]  # each run's OA in per cent, by method and 
 
 def scenes() -> Iterator[tuple[str, Array, Array]]:
     data, real = Path(os.environ["GOHSI_DATA"]), Path(os.environ["GOHSI_TESTDATA"], "scenes")
-    yield "Indian Pines", np.load(data / "Indian_pines_corrected.npy"), np.load(data / "Indian_pines_gt.npy")
+    pines, pines_truth = np.load(data / "Indian_pines_corrected.npy"), np.load(data / "Indian_pines_gt.npy")
+    yield "Indian Pines", pines, pines_truth
 
-    cube = scipy.io.loadmat(real / "salinas_a/SalinasA_corrected.mat")["salinasA_corrected"]
-    yield "Salinas-A", cube, scipy.io.loadmat(real / "salinas_a/SalinasA_gt.mat")["salinasA_gt"]
+    salinas = scipy.io.loadmat(real / "salinas_a/SalinasA_corrected.mat")["salinasA_corrected"]
+    salinas_truth = scipy.io.loadmat(real / "salinas_a/SalinasA_gt.mat")["salinasA_gt"]
+    yield "Salinas-A", salinas, salinas_truth
 
-    cube = scipy.io.loadmat(real / "jasper_ridge/JasperRidge2_R198.mat")["Y"].T.reshape(100, 100, -1)
+    jasper = scipy.io.loadmat(real / "jasper_ridge/JasperRidge2_R198.mat")["Y"].T.reshape(100, 100, -1)
     abundances = scipy.io.loadmat(real / "jasper_ridge/EndJasperRidge2_R198.mat")["A"]
-    yield "Jasper Ridge", cube, 1 + abundances.argmax(0).reshape(100, 100)
+    jasper_truth = 1 + abundances.argmax(0).reshape(100, 100)
+    yield "Jasper Ridge", jasper, jasper_truth
 
     for tile in (128, 160, 192):
         stem = real / f"enmap_potsdam/enmap_potsdam_tile_{tile}_96"
@@ -47,12 +50,23 @@ def scenes() -> Iterator[tuple[str, Array, Array]]:
 
     pavia = np.load(real / "pavia_university/labelled_pixels.npz")
     spectra, classes, places = pavia["X"], pavia["y"].ravel(), tuple(pavia["rowcol"].T)
-    yield "Speckle (synthetic)", *patches(spectra, classes, 0.7)
-    yield "Blobs (synthetic)", *patches(spectra, classes, 2.5)
-
     cube, truth = np.full((610, 340, 103), np.nan, np.float32), np.zeros((610, 340), int)
     cube[places], truth[places] = spectra, classes
-    yield "Pavia, 8,000 pixels", cube, truth
+    yield "Pavia pixels", cube, truth
+    yield "Speckle", *patches(spectra, classes, 0.7)
+    yield "Blobs", *patches(spectra, classes, 2.5)
+
+    # No default was chosen on the scenes from here on.
+    rng = np.random.default_rng(1)
+    yield "Four bands", salinas[:, :, [10, 19, 30, 45]], salinas_truth
+    yield "Tiny", pines[40:56, 40:56], pines_truth[40:56, 40:56]
+    holes = (rng.random((100, 100)) < 0.3) | (np.arange(100) % 10 == 0)
+    yield "Holes", np.where(holes[..., None], np.nan, jasper), np.where(holes, 0, jasper_truth)
+    faulty = np.dstack([jasper, rng.integers(0, 100, (100, 100, 20))])
+    faulty[50, 50] = 65535
+    yield "Faulty", faulty, jasper_truth
+    order = rng.permutation(salinas_truth.size).reshape(salinas_truth.shape)
+    yield "Shuffled", salinas.reshape(order.size, -1)[order], salinas_truth.ravel()[order]
 
 
 def patches(spectra: Array, classes: Array, width: float) -> tuple[Array, Array]:
@@ -100,62 +114,79 @@ def mean(runs: Array) -> str:
     return f"{runs.mean():.1f} ± {runs.std(ddof=1):.1f}"
 
 
-def lead(first: Array, second: Array) -> str:
-    return f"{(first - second).mean():+.1f}" + ("†" if stats.ttest_rel(first, second).pvalue < 0.05 else "")
+def mark(first: Array, second: Array) -> str:
+    """A dagger where a paired test cannot tell the two apart."""
+    return "" if stats.ttest_rel(first, second).pvalue < 0.05 else "†"
+
+
+def labels_flag(counts: list[int]) -> str:
+    return "-labels=" + ",".join(map(str, counts))
+
+
+def auto_alone(every: list[Scene], counts: list[int]) -> None:
+    head("Auto", "Scene", *map(str, counts))
+    for scene in every:
+        runs = scene.measure(labels_flag(counts), "-methods=Auto")
+        row(scene.name, *(f"{runs['Auto', n].mean():.2f} ± {runs['Auto', n].std(ddof=1):.2f}" for n in counts))
 
 
 def against_the_paper(title: str, every: list[Scene], counts: list[int], *flags: str) -> None:
-    head(title, "Scene", "Method", *map(str, counts))
+    head(f"{title}: Auto / the paper's method / SVM", "Scene", *map(str, counts))
     for scene in every:
-        runs = scene.measure("-labels=" + ",".join(map(str, counts)), *flags)
-        row(
-            scene.name,
-            "Auto",
-            *(f"{mean(runs['Auto', n])} ({lead(runs['Auto', n], runs['paper', n])})" for n in counts),
-        )
-        row("", "paper", *(mean(runs["paper", n]) for n in counts))
-        row("", "SVM", *(mean(scene.svm(n, len(runs["Auto", n]))) for n in counts))
+        runs, cells = scene.measure(labels_flag(counts), *flags), []
+        for n in counts:
+            auto, paper = runs["Auto", n], runs["paper", n]
+            svm = scene.svm(n, len(auto))
+            cells.append(f"{auto.mean():.1f}{mark(auto, paper)} / {paper.mean():.1f} / {svm.mean():.1f}")
+        row(scene.name, *cells)
 
 
 def compared(every: list[Scene]) -> None:
     head("The compared methods, at 10 labels a class", "Scene", "Splits", *COMPARED)
-    for scene in every[:2]:
+    for scene in every:
         for splits, flags in (("random", []), ("disjoint", ["-disjoint"])):
             runs = scene.measure("-methods=" + ",".join(COMPARED), *flags)
             row(scene.name, splits, *(mean(runs[name, 10]) for name in COMPARED))
 
 
 def suggestions(every: list[Scene]) -> None:
-    head("Suggested labels", "Scene", "Suggested", "Random", "Lead")
+    head("Suggested labels", "Scene", "Suggested", "Random")
     for scene in every:
         suggested, random = scene.measure("-suggest").values()
-        row(scene.name, mean(suggested), mean(random), lead(suggested, random))
+        row(scene.name, mean(suggested) + mark(suggested, random), mean(random))
 
 
 def main() -> None:
-    tables = ["random", "disjoint", "compared", "suggestions"]
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=["auto", "random", "disjoint", "compared", "suggestions"])
+    parser.add_argument("scenes", nargs="*", help="the starts of their names; all by default")
+    parser.add_argument("--labels", type=int, nargs="+", default=[1, 3, 5, 10, 30], help="for the first three tables")
     parser.add_argument("--runs", type=int, default=10)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--tables", nargs="+", choices=tables, default=tables)
+    parser.add_argument("--seed", type=int, default=73001, help="the first run's")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         program, every = Path(temporary, "accuracy"), []
         subprocess.run(["go", "build", "-o", program, "./bench/accuracy"], cwd=ROOT, check=True)
-        for i, (name, cube, truth) in enumerate(scenes()):
-            folder = Path(temporary, str(i))
-            folder.mkdir()
-            np.save(folder / "cube.npy", cube)
-            np.save(folder / "truth.npy", truth.astype(int))
-            every.append(Scene(name, folder, [str(program), f"-runs={arguments.runs}", f"-seed={arguments.seed}"]))
-        if "random" in arguments.tables:
-            against_the_paper("Random splits", every, [1, 3, 5, 10, 30])
-        if "disjoint" in arguments.tables:
-            against_the_paper("Disjoint splits", every, [1, 3, 10], "-disjoint")
-        if "compared" in arguments.tables:
-            compared(every)
-        if "suggestions" in arguments.tables:
-            suggestions(every)
+        command = [str(program), f"-runs={arguments.runs}", f"-seed={arguments.seed}"]
+        for name, cube, truth in scenes():
+            if name.startswith(tuple(arguments.scenes or [""])):
+                every.append(Scene(name, Path(temporary, name), command))
+                every[-1].folder.mkdir()
+                np.save(every[-1].folder / "cube.npy", cube)
+                np.save(every[-1].folder / "truth.npy", truth.astype(int))
+        if not every:
+            parser.error(f"no scene's name starts with any of {arguments.scenes}")
+        match arguments.table:
+            case "auto":
+                auto_alone(every, arguments.labels)
+            case "random":
+                against_the_paper("Random splits", every, arguments.labels)
+            case "disjoint":
+                against_the_paper("Disjoint splits", every, arguments.labels, "-disjoint")
+            case "compared":
+                compared(every)
+            case "suggestions":
+                suggestions(every)
 
 
 if __name__ == "__main__":
