@@ -16,6 +16,13 @@ from jupyter_client.manager import KernelManager
 
 TIMEOUT = 120
 LOOP_STEPS = 3_000_000
+# The body of each loop, in Go and in Python.
+LOOPS = {
+    "arithmetic": ("x := float64(i); total += x * x / (x + 1)", "x = float(i); total += x * x / (x + 1)"),
+    "indexing a slice of slices": ("total += rows[i%100][i%97]", "total += rows[i % 100][i % 97]"),
+    "calls of `math.Sqrt`": ("total += math.Sqrt(float64(i))", "total += math.sqrt(i)"),
+    "calls of a cell's function": ("total += square(float64(i))", "total += square(float(i))"),
+}
 
 # A scene that takes far longer to solve than anyone waits for it.
 LONG_SOLVE_SETUP = """
@@ -47,7 +54,8 @@ class Language:
     small_cell: str
     variable: str
     function: str
-    loop: str
+    setup: str
+    loops: tuple[str, ...]  # in the order of LOOPS
 
 
 GO = Language(
@@ -55,16 +63,21 @@ GO = Language(
     "x := {n}\nx + 1",
     "v{n} := {n}",
     "func f{n}(a int) int {{ return a + v{n} }}",
-    f"total := 0.0\nfor i := 0; i < {LOOP_STEPS}; i++ {{\n\tx := float64(i)\n\ttotal += x * x / (x + 1)\n}}",
+    "var rows [][]float64\nfor range 100 { rows = append(rows, make([]float64, 100)) }\n"
+    "func square(x float64) float64 { return x * x }",
+    tuple(f"total := 0.0\nfor i := 0; i < {LOOP_STEPS}; i++ {{ {go} }}" for go, _ in LOOPS.values()),
 )
 PYTHON = Language(
     "python3",
     "x = {n}\nx + 1",
     "v{n} = {n}",
     "def f{n}(a): return a + v{n}",
+    "import math\nrows = [[0.0] * 100 for _ in range(100)]\ndef square(x): return x * x",
     # Inside a function, where CPython is at its fastest.
-    "def loop():\n total = 0.0\n"
-    f" for i in range({LOOP_STEPS}):\n  x = float(i)\n  total += x * x / (x + 1)\n return total\ntotal = loop()",
+    tuple(
+        f"def loop():\n total = 0.0\n for i in range({LOOP_STEPS}): {python}\n return total\ntotal = loop()"
+        for _, python in LOOPS.values()
+    ),
 )
 
 
@@ -116,7 +129,11 @@ def measure(language: Language, repeats: int) -> dict[str, float]:
             round_trip(client, language.function.format(n=n))
         median_of(600, small_cell)
         times["The same, after 1,000 cells with 200 definitions"] = median_of(200, small_cell)
-        times[f"A loop of {LOOP_STEPS:,} steps"] = median_of(repeats, lambda _: round_trip(client, language.loop))
+        round_trip(client, language.setup)
+        for name, loop in zip(LOOPS, language.loops, strict=True):
+            times[f"{LOOP_STEPS:,} steps of {name}"] = statistics.median(
+                round_trip(client, loop) for _ in range(repeats)
+            )
     return times
 
 
@@ -146,12 +163,12 @@ def slowest_interrupts() -> Iterator[tuple[str, float]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=5, help="of the start and of the loop (default: 5)")
+    parser.add_argument("--repeats", type=int, default=5, help="of the start and of each loop (default: 5)")
     repeats = parser.parse_args().repeats
     go, python = measure(GO, repeats), measure(PYTHON, repeats)
     print("| | gohsi | ipykernel | ipykernel ÷ gohsi |\n|---|--:|--:|--:|")
     for name, seconds in go.items():
-        print(f"| {name} | {seconds * 1e3:.1f} ms | {python[name] * 1e3:.1f} ms | {python[name] / seconds:.1f} |")
+        print(f"| {name} | {seconds * 1e3:.1f} ms | {python[name] * 1e3:.1f} ms | {python[name] / seconds:.2f} |")
     print("\n| Interrupt during | To the reply |\n|---|--:|")
     for name, seconds in slowest_interrupts():
         print(f"| {name} | {seconds * 1e3:.0f} ms |")

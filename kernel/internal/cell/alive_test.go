@@ -55,7 +55,7 @@ func TestWhatWouldKillAProgramOnlyFailsTheCell(t *testing.T) {
 		{`_ = strings.Repeat("ab", 1<<44)`, "fatal error", "out of memory"},
 		{`_ = slices.Repeat([]int{1}, 1<<44)`, "fatal error", "out of memory"},
 		{`func() { _ = append(unsafe.Slice(&kept, 1<<42), 1) }()`, "fatal error", "out of memory"},
-		{`func() { s := unsafe.String(new(byte), 1<<44); s += s }()`, "fatal error", "out of memory"},
+		{`func() { b := unsafe.Slice(new(byte), 1<<44); s := *(*string)(unsafe.Pointer(&b)); s += s }()`, "fatal error", "out of memory"},
 		{`_ = make([]float64, 1<<60)`, "panic", "len out of range"},
 		{`var huge [1 << 44]byte`, "compile error", "memory"},
 	} {

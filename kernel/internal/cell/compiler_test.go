@@ -64,7 +64,7 @@ func (tr trial) program(t *testing.T) string {
 
 // compile builds all the programs into one binary, a package each, and returns what each prints.
 func compile(t *testing.T, programs []string) []string {
-	const separator = "\x00\x00"
+	const separator = "\n== the end of a program ==\n"
 	folder := t.TempDir()
 	write := func(name, text string) {
 		path := filepath.Join(folder, name)

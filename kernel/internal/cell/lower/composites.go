@@ -133,7 +133,7 @@ func (f *function) sliceOf(t types.Type, elements []value) value {
 	pack := f.helperFunc(params, []reflect.Type{real}, func(args []reflect.Value) []reflect.Value {
 		slice := reflect.MakeSlice(real, len(args), len(args))
 		for i, arg := range args {
-			slice.Index(i).Set(lineage.renewed(arg, real.Elem()))
+			slice.Index(i).Set(lineage.fitted(arg, real.Elem()))
 		}
 		return []reflect.Value{slice}
 	})

@@ -56,6 +56,9 @@ func (f *function) findAwaited(body *ast.BlockStmt) {
 			found := f.b.Var(reflect.PointerTo(f.erased(v.Type())))
 			f.b.Assign(found, f.b.Deref(f.b.Const(reflect.NewAt(found.Type, unsafe.Pointer(f.whereabouts(v))))))
 			message := v.Name() + " is used before its cell has defined it; move the definition up"
+			if f.state.Variable(v.Name()) != nil {
+				message = v.Name() + " is used before its cell has given it another type; give the new variable another name"
+			}
 			f.failIf(f.b.IsNil(found), func() { vm.Stop(vm.Errored, message) })
 			f.slots[v] = found.NotNil()
 		}

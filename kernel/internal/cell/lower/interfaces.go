@@ -27,7 +27,7 @@ func (f *function) toInterface(v value, t types.Type) value {
 	f.requireMethods(from, to)
 	lineage := f.forged.lineage
 	box := f.helperFunc([]reflect.Type{from}, []reflect.Type{to}, func(args []reflect.Value) []reflect.Value {
-		args[0] = lineage.renewed(args[0], to)
+		args[0] = lineage.fitted(args[0], to)
 		return args
 	})
 	return value{f.b.Call(box, v.Value)[0], t}
@@ -82,7 +82,7 @@ func (l *lineage) assert(iface reflect.Value, t reflect.Type) (held reflect.Valu
 	case iface.IsNil():
 		return held, false
 	case t.Kind() == reflect.Interface:
-		held = l.renewed(held, t)
+		held = l.fitted(held, t)
 		return held, held.Type().Implements(t)
 	case held.Type() == t || l.latest(held.Type()) == l.latest(t):
 		return rtype.View(held, t), true

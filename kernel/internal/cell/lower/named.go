@@ -43,8 +43,7 @@ func (c *Compiler) realNamed(t *types.Named) reflect.Type {
 		c.forged.linked[key] = true
 		c.later(func() { c.methodsOf(t) }) // the old method table follows the links to the new bodies
 	}
-	c.noteShape(t, known)
-	return known
+	return c.noteShape(t, known)
 }
 
 func (c *Compiler) forge(t, underlying types.Type, spec rtype.Spec) reflect.Type {

@@ -65,9 +65,9 @@ func (c *Compiler) makeReal(t types.Type) reflect.Type {
 	case *types.Signature:
 		return reflect.FuncOf(c.realTuple(t.Params()), c.realTuple(t.Results()), t.Variadic())
 	case *types.Struct:
-		return c.realStruct(t)
+		return c.noteShape(t, c.realStruct(t))
 	case *types.Interface:
-		return c.realInterface(t)
+		return c.noteShape(t, c.realInterface(t))
 	}
 	named := t.(*types.Named)
 	switch {

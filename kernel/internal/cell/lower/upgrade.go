@@ -68,8 +68,20 @@ func (l *lineage) renewed(v reflect.Value, to reflect.Type) reflect.Value {
 	return v
 }
 
+// fitted is renewed for code that may know the type to, too, only in an older form.
+func (l *lineage) fitted(v reflect.Value, to reflect.Type) reflect.Value {
+	latest := l.latest(to)
+	if latest == to || to.Kind() != reflect.Interface {
+		return l.renewed(v, to)
+	}
+	if renewed := l.renewed(v, latest); renewed.Type().Implements(latest) {
+		return rtype.View(renewed.Convert(latest), to)
+	}
+	return v
+}
+
 // noteShape records, once the cell is committed, that real succeeds the last type of its shape.
-func (c *Compiler) noteShape(t *types.Named, real reflect.Type) {
+func (c *Compiler) noteShape(t types.Type, real reflect.Type) reflect.Type {
 	c.commits = append(c.commits, func() {
 		if gotypes.Mentions(t, c.state.IsSuperseded) {
 			return
@@ -81,6 +93,7 @@ func (c *Compiler) noteShape(t *types.Named, real reflect.Type) {
 		}
 		c.forged.byShape[shape] = real
 	})
+	return real
 }
 
 // forgeSuccessors makes the new forms of the types that a cell declares again, whether or not it uses them.
