@@ -38,6 +38,8 @@ func TestHeadersAsPeopleWriteThem(t *testing.T) {
 		swap("ENVI\n", "ENVI\n; lines = 9\ndescription = {a = b,\nlines = 7}\nsensor type =\nfwhm = { }\nbands = 3\n"),
 		swap("0.1", "0,1", "0.4001, 0.5, 1.4", "0,4001; 0,5; 1,4"),
 		swap("wavelength units = Micrometers\n", ""),
+		swap("{0.4001, 0.5, ", "{0.4001, ; band 1\n0.5, # 2\n; {old}\n"),
+		swap("ENVI\n", "ENVI\ndescription = {a { b}\nhistory = {first\ncrop = {1, 2}\nstep = 3}\n"),
 	} {
 		for how, resave := range resavings {
 			inFreshFolder(t, "a.hdr", resave(header), "a.img", tinyValues)
@@ -56,6 +58,7 @@ func TestUnclearHeaders(t *testing.T) {
 		"is complex":                            {"type = 1", "type = 6"},
 		"must be bsq, bil or bip":               {"bip", "bpi"},
 		"line 10: the list":                     {"1.4}", "1.4"},
+		`"description" has no closing brace`:    {"wavelength = {", "description = {a\nbyte order = 1\nwavelength = {"},
 		"decimal comma or a thousands":          {"0.1", "10,000"},
 		"lists 2 values, but 3 are needed":      {"bands = 3", "bands = 3\ndata gain values = {1, 2}"},
 		"a.img holds 12 bytes, but 2 × 2 × 3 int16 values need 24; is the file cut short?": {"type = 1", "type = 2"},

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -91,16 +92,12 @@ func (h *header) parse(lines []string) error {
 			value = strings.TrimSpace(lines[i])
 		}
 		if strings.HasPrefix(value, "{") {
-			first, parts := i, []string{value[1:]}
-			for !strings.Contains(parts[len(parts)-1], "}") {
-				if i++; i == len(lines) || key != "description" && essential.MatchString(lines[i]) {
-					return fmt.Errorf("%s, line %d: the list of %q has no closing brace; is the header cut short?", h.name, first+1, key)
-				}
-				if !strings.HasPrefix(strings.TrimSpace(lines[i]), ";") {
-					parts = append(parts, lines[i])
-				}
+			parts := append([]string{value[1:]}, listRest(key, value, lines[i+1:])...)
+			if !strings.Contains(parts[len(parts)-1], "}") {
+				return fmt.Errorf("%s, line %d: the list of %q has no closing brace; is the header cut short?", h.name, i+1, key)
 			}
-			value = strings.Join(parts, "\n")
+			i += len(parts) - 1
+			value = strings.Join(append(parts[:1], slices.DeleteFunc(parts[1:], isListComment)...), "\n")
 			value = value[:strings.LastIndex(value, "}")]
 		} else {
 			value, _, _ = strings.Cut(value, ";")
@@ -112,6 +109,35 @@ func (h *header) parse(lines []string) error {
 	}
 	return nil
 }
+
+var startsList = regexp.MustCompile(`^[\w ]+=\s*\{`)
+
+// listRest returns the lines that continue a list, up to its closing brace. It
+// returns none if the list is not closed. A list inside it, as a description
+// may quote, takes a brace of its own, so that one is not mistaken for the end.
+func listRest(key, start string, lines []string) []string {
+	if strings.Contains(start, "}") {
+		return nil
+	}
+	depth := 1
+	for i, line := range lines {
+		if key != "description" && essential.MatchString(line) {
+			break
+		}
+		if startsList.MatchString(line) {
+			depth++
+		}
+		if !isListComment(line) {
+			depth -= strings.Count(line, "}")
+		}
+		if depth <= 0 {
+			return lines[:i+1]
+		}
+	}
+	return nil
+}
+
+func isListComment(line string) bool { return strings.HasPrefix(strings.TrimSpace(line), ";") }
 
 func isComment(line string) bool {
 	line = strings.TrimSpace(line)
@@ -203,9 +229,12 @@ func (h *header) list(key string) []string {
 	return items
 }
 
+// remark matches a comment after a number. Before a digit, a semicolon parts two numbers.
+var remark = regexp.MustCompile(`(; *\pL|#).*`)
+
 // numbers returns a key's list of count numbers, or nil if it has no value.
 func (h *header) numbers(key string, count int) ([]float64, error) {
-	value := h.text(key)
+	value := remark.ReplaceAllString(h.text(key), "")
 	fields := strings.FieldsFunc(value, func(r rune) bool { return strings.ContainsRune(",; \n", r) })
 	if len(fields) != count { // with decimal commas, it is spaces or semicolons that part the numbers
 		parts := strings.FieldsFunc(value, func(r rune) bool { return strings.ContainsRune("; \n", r) })
