@@ -74,6 +74,21 @@ func TestASaturatedPixelIsNoticedAndCanBeClipped(t *testing.T) {
 	}
 }
 
+func TestAMapOfOneClassIsNoticed(t *testing.T) {
+	scene := smallScene()
+	train := must(hsi.SplitPerClass(scene.Truth, 3)).Train
+	train = train.With(0, 0, train.Classes()[0]).With(0, 1, train.Classes()[0])
+	for sigma2, want := range map[float64]bool{20: false, 1e12: true} {
+		notices := ""
+		result := must(hsi.Classify(scene.Cube, train, hsi.Sigma2(sigma2), heard(&notices)))
+		for _, said := range []string{notices, result.String()} {
+			if strings.Contains(said, "the same class") != want {
+				t.Errorf("σ² %g: %q", sigma2, said)
+			}
+		}
+	}
+}
+
 func TestBadInputNamesItsCause(t *testing.T) {
 	scene := smallScene()
 	cube, train := scene.Cube, must(hsi.SplitPerClass(scene.Truth, 3)).Train

@@ -131,7 +131,7 @@ func propagateAll(t *task.Task, graph *Graph, trains []*Labels, s *settings) (_ 
 	}); err != nil {
 		return nil, err
 	}
-	noteUnreached(t, results)
+	noteTroubles(t, results)
 	for _, r := range results {
 		r.made = sync.OnceValue(graph.provenance(r.train, s.propagateSettings))
 	}

@@ -56,13 +56,17 @@ func newResult(graph *Graph, train *Labels, classes []int, scores solve.Block) *
 	return r
 }
 
-// noteUnreached gives each result its notices, and tells the user of the worst.
-func noteUnreached(t *task.Task, results []*Result) {
+// noteTroubles gives each result its notices, and tells the user of the worst.
+func noteTroubles(t *task.Task, results []*Result) {
 	said, worst := t.Notices(), results[0]
 	for _, r := range results {
 		r.notices = mergeNotices(r.notices, said)
 		if r.Unreached > 0 {
 			r.notices = append(r.notices, r.unreachedNotice())
+		}
+		if r.hasCollapsed() {
+			r.notices = append(r.notices, collapsedNotice)
+			t.Noticef(collapsedNotice)
 		}
 		if r.Unreached > worst.Unreached {
 			worst = r
@@ -71,6 +75,25 @@ func noteUnreached(t *task.Task, results []*Result) {
 	if worst.Unreached > 0 {
 		t.Noticef("%s", worst.unreachedNotice())
 	}
+}
+
+const collapsedNotice = "every unlabelled pixel got the same class; a graph that ties all pixels alike does that, so try a lower σ² or α"
+
+// hasCollapsed says whether one class took all the unlabelled pixels, and they
+// are too many for that to be chance.
+func (r *Result) hasCollapsed() bool {
+	const many = 50
+	only, count := 0, 0
+	for pixel, class := range r.Labels.values {
+		if class == 0 || r.train.values[pixel] != 0 {
+			continue
+		}
+		if count > 0 && class != only {
+			return false
+		}
+		only, count = class, count+1
+	}
+	return count >= many
 }
 
 func (r *Result) unreachedNotice() string {

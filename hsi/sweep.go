@@ -111,7 +111,7 @@ func newExperiment(t *task.Task, bench *workbench, truth *Labels, s *settings, g
 		return features.spectra.Valid[pixel] && (s.mask == nil || s.mask.values[pixel] != 0)
 	})
 	if lost := truth.Count() - usable.Count(); lost > 0 {
-		t.Noticef("%d pixels of the truth are outside the mask or have no data, and take no part", lost)
+		t.Noticef("the truth takes no part outside the mask or where there is no data: %d of its pixels", lost)
 	}
 	if classes := usable.Classes(); len(classes) < 2 {
 		return nil, fmt.Errorf("the truth has only the classes %v where there is data, but it takes two to classify", classes)

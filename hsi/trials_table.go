@@ -86,7 +86,11 @@ func (e *experiment) splitText() string {
 
 func (e *experiment) caption(what string) string {
 	scene := strings.TrimPrefix(e.origin().describe("Scene"), "Scene of ")
-	return fmt.Sprintf("%s. %s, %d %s", what, scene, e.runs, e.splitText())
+	splits := e.splitText()
+	if e.runs == 1 {
+		splits = strings.Replace(splits, "splits", "split", 1)
+	}
+	return fmt.Sprintf("%s. %s, %d %s", what, scene, e.runs, splits)
 }
 
 func (s Summary) cell() table.Cell {
