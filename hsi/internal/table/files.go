@@ -67,11 +67,13 @@ func (t *Table) Markdown() string {
 }
 
 // latexText also spells out the symbols of our own headers, which pdfLaTeX
-// does not know. A bracket or star would be read as part of a preceding \\.
+// does not know. A bracket or star would be read as part of a preceding \\,
+// and dashes and quotes would join into other signs.
 var latexText = strings.NewReplacer(
 	`\`, `\textbackslash{}`, "{", `\{`, "}", `\}`, "$", `\$`, "&", `\&`, "#", `\#`, "%", `\%`, "_", `\_`,
 	"^", `\textasciicircum{}`, "~", `\textasciitilde{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
-	"[", "{[}", "]", "{]}", "*", "{*}",
+	"[", "{[}", "]", "{]}", "*", "{*}", "---", "-{}-{}-{}", "--", "-{}-{}", "`", `\textasciigrave{}`, "''", "'{}'{}",
+	"≥", `$\geq$`, "≤", `$\leq$`, "≈", `$\approx$`, "Δ", `$\Delta$`,
 	"±", `$\pm$`, "×", `$\times$`, "−", "$-$", "–", "--", "σ²", `$\sigma^2$`, "²", "$^2$", "·", `$\cdot$`,
 	"α", `$\alpha$`, "β", `$\beta$`, "γ", `$\gamma$`, "λ", `$\lambda$`, "σ", `$\sigma$`, "κ", `$\kappa$`, "μ", `$\mu$`,
 )

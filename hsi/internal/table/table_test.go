@@ -47,3 +47,9 @@ name                                           &      n \\
 }
 
 func squeeze(text string) string { return regexp.MustCompile(" +").ReplaceAllString(text, " ") }
+
+func TestLaTeXMakesNoLigatures(t *testing.T) {
+	if got, want := escapeLaTeX("a--b !` ≥"), `a-{}-{}b !\textasciigrave{} $\geq$`; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
