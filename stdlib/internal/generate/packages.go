@@ -10,16 +10,20 @@ var exposed = strings.Fields(`
 	archive/tar archive/zip bufio bytes cmp
 	compress/bzip2 compress/flate compress/gzip compress/lzw compress/zlib
 	container/heap container/list container/ring context
-	crypto/hmac crypto/md5 crypto/rand crypto/sha1 crypto/sha256 crypto/sha512
-	encoding encoding/base32 encoding/base64 encoding/binary encoding/csv
-	encoding/gob encoding/hex encoding/json encoding/xml errors flag fmt
+	crypto crypto/aes crypto/cipher crypto/hmac crypto/md5 crypto/rand
+	crypto/sha1 crypto/sha256 crypto/sha3 crypto/sha512 crypto/subtle crypto/tls crypto/x509
+	encoding encoding/ascii85 encoding/asn1 encoding/base32 encoding/base64 encoding/binary encoding/csv
+	encoding/gob encoding/hex encoding/json encoding/pem encoding/xml errors flag fmt
+	go/ast go/constant go/format go/parser go/printer go/scanner go/token
 	hash hash/adler32 hash/crc32 hash/crc64 hash/fnv hash/maphash html html/template
 	image image/color image/color/palette image/draw image/gif image/jpeg image/png
-	io io/fs io/ioutil iter log log/slog maps
-	math math/big math/bits math/cmplx math/rand math/rand/v2 mime
-	net net/http net/url os os/exec path path/filepath
-	reflect regexp runtime runtime/debug slices sort strconv strings sync sync/atomic
-	text/scanner text/tabwriter text/template time unicode unicode/utf16 unicode/utf8
+	index/suffixarray io io/fs io/ioutil iter log log/slog maps
+	math math/big math/bits math/cmplx math/rand math/rand/v2 mime mime/multipart mime/quotedprintable
+	net net/http net/http/cookiejar net/http/httptest net/mail net/netip net/textproto net/url
+	os os/exec os/user path path/filepath
+	reflect regexp regexp/syntax runtime runtime/debug runtime/metrics runtime/pprof
+	slices sort strconv strings sync sync/atomic testing/fstest testing/iotest
+	text/scanner text/tabwriter text/template text/template/parse time unicode unicode/utf16 unicode/utf8
 
 	gonum.org/v1/gonum/floats gonum.org/v1/gonum/mat gonum.org/v1/gonum/optimize
 	gonum.org/v1/gonum/stat gonum.org/v1/gonum/stat/distuv
