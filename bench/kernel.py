@@ -129,12 +129,19 @@ def measure(language: Language, repeats: int) -> dict[str, float]:
             round_trip(client, language.function.format(n=n))
         median_of(600, small_cell)
         times["The same, after 1,000 cells with 200 definitions"] = median_of(200, small_cell)
-        round_trip(client, language.setup)
-        for name, loop in zip(LOOPS, language.loops, strict=True):
-            times[f"{LOOP_STEPS:,} steps of {name}"] = statistics.median(
-                round_trip(client, loop) for _ in range(repeats)
-            )
     return times
+
+
+def measure_loops(repeats: int) -> Iterator[tuple[str, float, float]]:
+    """The kernels take turns, so that a machine whose speed drifts treats both alike."""
+    with started(GO.kernel) as (_, go, _), started(PYTHON.kernel) as (_, python, _):
+        for client, language in (go, GO), (python, PYTHON):
+            client.wait_for_ready(TIMEOUT)
+            round_trip(client, language.setup)
+        for name, in_go, in_python in zip(LOOPS, GO.loops, PYTHON.loops, strict=True):
+            turns = [(round_trip(go, in_go), round_trip(python, in_python)) for _ in range(repeats)]
+            ours, theirs = (statistics.median(times) for times in zip(*turns, strict=True))
+            yield f"{LOOP_STEPS:,} steps of {name}", ours, theirs
 
 
 def interrupt(manager: KernelManager, by_signal: bool) -> None:
@@ -167,8 +174,8 @@ def main() -> None:
     repeats = parser.parse_args().repeats
     go, python = measure(GO, repeats), measure(PYTHON, repeats)
     print("| | gohsi | ipykernel | ipykernel ÷ gohsi |\n|---|--:|--:|--:|")
-    for name, seconds in go.items():
-        print(f"| {name} | {seconds * 1e3:.1f} ms | {python[name] * 1e3:.1f} ms | {python[name] / seconds:.2f} |")
+    for name, ours, theirs in [*((name, go[name], python[name]) for name in go), *measure_loops(repeats)]:
+        print(f"| {name} | {ours * 1e3:.1f} ms | {theirs * 1e3:.1f} ms | {theirs / ours:.2f} |")
     print("\n| Interrupt during | To the reply |\n|---|--:|")
     for name, seconds in slowest_interrupts():
         print(f"| {name} | {seconds * 1e3:.0f} ms |")

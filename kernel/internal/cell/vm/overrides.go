@@ -170,7 +170,7 @@ func (m watchedMethod) Run(operation chan<- optimize.Task, result <-chan optimiz
 }
 
 func (m watchedMethod) Status() (optimize.Status, error) {
-	return m.Method.(optimize.Statuser).Status()
+	return m.Method.(optimize.Statuser).Status() //nolint:misspell // gonum's name
 }
 
 func minimize(p optimize.Problem, start []float64, settings *optimize.Settings, method optimize.Method) (*optimize.Result, error) {
