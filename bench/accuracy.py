@@ -162,7 +162,7 @@ def main() -> None:
     parser.add_argument("scenes", nargs="*", help="the starts of their names; all by default")
     parser.add_argument("--labels", type=int, nargs="+", default=[1, 3, 5, 10, 30], help="for the first three tables")
     parser.add_argument("--runs", type=int, default=10)
-    parser.add_argument("--seed", type=int, default=73001, help="the first run's")
+    parser.add_argument("--seed", type=int, default=91001, help="the first run's")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         program, every = Path(temporary, "accuracy"), []

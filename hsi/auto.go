@@ -175,6 +175,7 @@ func (j jury) mix(t *task.Task) (autoChoice, error) {
 }
 
 // addPosition gives position a weight in step with the chance that it matters.
+// Where it does, objects are large, so the graph may smooth more too.
 func (j jury) addPosition(t *task.Task, plain autoChoice) (autoChoice, error) {
 	regression, err := j.regression(t, autoChoice{mixture: kinds[1].mixture, width: 1})
 	if err != nil {
@@ -193,7 +194,9 @@ func (j jury) addPosition(t *task.Task, plain autoChoice) (autoChoice, error) {
 	if err != nil || chance < leastChance {
 		return plain, err
 	}
-	return autoChoice{plain.mixture, plain.width, hundredths(mostPosition * chance), reaches[best]}, nil
+	placed := autoChoice{plain.mixture, plain.width, hundredths(mostPosition * chance), reaches[best]}
+	placed.pull = rounded(plain.pull * (1 - hundredths(chance)/2))
+	return placed, nil
 }
 
 func (j jury) regression(t *task.Task, c autoChoice) (*learn.Regression, error) {
@@ -249,7 +252,9 @@ func (g *Graph) autoCell(t *task.Task, chosen *anchor) (string, error) {
 		fmt.Fprintf(&cell, "anchor = hsi.Compose(anchor, %s)\n", near.factors[0].code(near.weight))
 	}
 	fmt.Fprintf(&cell, "edges := %s\n", edge.terms[0].factors[0].code(1))
-	fmt.Fprintf(&cell, "result, err := hsi.Classify(cube, train, edges, hsi.Adjacent(1), hsi.Harmonic, hsi.Anchor(%g, anchor))\n", chosen.pull)
+	// The bandwidths suit one scaling only.
+	scale := map[Scaling]string{ZScore: ", hsi.Scale(hsi.ZScore)", Unscaled: ", hsi.Scale(hsi.Unscaled)", Percentile: ", hsi.Scale(hsi.Percentile)"}[g.features.scaling]
+	fmt.Fprintf(&cell, "result, err := hsi.Classify(cube, train, edges, hsi.Adjacent(1), hsi.Harmonic, hsi.Anchor(%g, anchor)%s)\n", chosen.pull, scale)
 	return cell.String(), nil
 }
 
@@ -266,5 +271,6 @@ func (f factor) code(weight float64) string {
 }
 
 // Cell returns what [Auto] chose, as a cell to paste and edit. It reads the
-// variables cube and train, and gives the same map. Without Auto it is "".
+// variables cube and train, and gives the same map once any options other than
+// [Scale] are added again. Without Auto it is "".
 func (r *Result) Cell() string { return r.cell }

@@ -83,6 +83,15 @@ func TestAutoSeesSpeckleWithOneLabelAClass(t *testing.T) {
 	}
 }
 
+func TestAutoIsNamedOnlyWhileItsPartsStand(t *testing.T) {
+	if got := configure([]ClassifyOption{Auto(), MinConfidence(0.5)}).summary(); got != "Auto, confidence at least 0.5" {
+		t.Errorf("got %q", got)
+	}
+	if got := configure([]ClassifyOption{Auto(), Poisson}).summary(); strings.HasPrefix(got, "Auto") || !strings.Contains(got, "Poisson") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestAutoTakesThousandsOfLabels(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the factorisation is slow under the race detector")

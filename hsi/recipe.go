@@ -145,6 +145,10 @@ func (r recipe) String() string {
 // summary is the settings in a few words, for a reader.
 func (s *settings) summary() string {
 	parts := []string{s.kernel.withoutZeros().String(), fmt.Sprintf("σ² %g, α %g", s.sigma2, s.alpha)}
+	s, isAuto := s.withoutAuto()
+	if isAuto {
+		parts = []string{"Auto"}
+	}
 	if s.window != defaultFeatureSettings.window {
 		parts = append(parts, fmt.Sprint("window ", s.window))
 	}

@@ -74,6 +74,17 @@ func (r partsRecipe) restore(s *settings, in *storedInputs) error {
 	return nil
 }
 
+// withoutAuto returns the settings less Auto's graph and learner, if those are
+// as Auto set them.
+func (s *settings) withoutAuto() (rest *settings, isAuto bool) {
+	auto, less := configure([]ClassifyOption{Auto()}), *s
+	if s.anchor == nil || !s.anchor.chosen || !s.kernel.equal(auto.kernel) || s.wiring != auto.wiring || s.learner != auto.learner {
+		return s, false
+	}
+	less.wiring, less.learner, less.anchor = wiring{}, Spreading, nil
+	return &less, true
+}
+
 // partsSummary names the settings beyond the paper, a few words for each.
 func (s *settings) partsSummary() (parts []string) {
 	for _, step := range s.transforms.list() {

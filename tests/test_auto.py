@@ -75,13 +75,13 @@ def test_learners_on_a_nearest_neighbour_graph_are_graphlearnings(scene, cube_fr
     assert (ours.argmax(1) == theirs.argmax(1)).mean() > 0.998
 
 
-@pytest.mark.parametrize("labels", ["train.npy", "one.npy"])
-def test_the_cell_that_auto_shows_gives_the_same_scores(scene, command, cube_from, tmp_path, labels):
+@pytest.mark.parametrize(("labels", "scale"), [("train.npy", "minmax"), ("one.npy", "minmax"), ("train.npy", "zscore")])
+def test_the_cell_that_auto_shows_gives_the_same_scores(scene, command, cube_from, tmp_path, labels, scale):
     _, train = scene
     one = np.zeros_like(train)
     one.flat[np.unique(train, return_index=True)[1]] = range(5)
     np.save(tmp_path / "one.npy", one)
-    flags = ["--train", labels, "--method", "auto", "--out", "map.npy", "--scores", "scores.npy"]
+    flags = ["--train", labels, "--method", "auto", "--scale", scale, "--out", "map.npy", "--scores", "scores.npy"]
     shown = command("classify", "cube.npy", *flags).stdout
     cell = f'train, err = hsi.LoadLabels("{labels}")\n' + shown[shown.index("// What hsi.Auto()") :]
     np.testing.assert_array_equal(cube_from(cell, "result.Scores()"), np.load(tmp_path / "scores.npy"))

@@ -86,7 +86,7 @@ func noiseCovariance(t *task.Task, grid feature.Grid, field feature.Field, total
 	if pairs >= 3*dims {
 		return noise, nil
 	}
-	t.Noticef("only %d pairs of adjacent pixels hold data, too few to tell how the noise of %d bands is related; MNF takes it to be independent", pairs, dims)
+	t.Noticef("too few pairs of adjacent pixels hold data (%d) to tell how the noise of %d bands is related; MNF takes it to be independent", pairs, dims)
 	if pairs == 0 {
 		noise.Copy(total)
 	}
