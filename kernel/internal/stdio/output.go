@@ -77,7 +77,9 @@ func (o *Output) read(r io.ReadCloser, reached chan<- struct{}) {
 		if i := bytes.LastIndexByte(text, o.marker[0]); err == nil && i >= 0 && bytes.HasPrefix(o.marker, text[i:]) {
 			end = i
 		}
-		o.deliver(text[:end])
+		if end > 0 {
+			o.deliver(text[:end])
+		}
 		held = copy(buffer, text[end:])
 		if err != nil {
 			return
