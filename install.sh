@@ -51,7 +51,7 @@ install_kernel() {
   echo "Building gohsi-kernel (a minute or two, the first time)"
   mkdir -p "$prefix/bin"
   # Built aside and renamed, so that a running kernel keeps its binary.
-  (cd "$source" && CGO_ENABLED=0 go build -ldflags='-s -w' -o "$binary.new" ./cmd/gohsi-kernel)
+  (cd "$source" && . scripts/go-toolchain.sh && CGO_ENABLED=0 go build -ldflags='-s -w' -o "$binary.new" ./cmd/gohsi-kernel)
   mv -f "$binary.new" "$binary"
   "$binary" install "${place[@]}"
   case :$PATH: in

@@ -5,6 +5,7 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
+. scripts/go-toolchain.sh
 . scripts/python-env.sh
 export GOHSI_OFFLINE=1
 if [ -z "${GOHSI_DATA:-}" ] && python scripts/indian_pines.py .cache/data; then

@@ -22,6 +22,13 @@ PLATFORM_TAGS = {
 PROGRAM = "./cmd/gohsi-kernel"
 
 
+def toolchain(root: Path) -> str:
+    """Cells mirror the run time of one release of Go, so any other release is told to fetch and use that one."""
+    wanted = "go" + (root / ".go-version").read_text(encoding="utf-8").strip()
+    local = subprocess.check_output(["go", "env", "GOVERSION"], env=os.environ | {"GOTOOLCHAIN": "local"}, text=True)
+    return "local" if local.split(".")[:2] == wanted.split(".")[:2] else wanted
+
+
 class GoBuildHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if not shutil.which("go"):
@@ -48,7 +55,7 @@ class GoBuildHook(BuildHookInterface):  # type: ignore[type-arg]
         self.staging.cleanup()
 
     def go(self, *arguments: str) -> str:
-        environment = os.environ | {"CGO_ENABLED": "0"}
+        environment = os.environ | {"CGO_ENABLED": "0", "GOTOOLCHAIN": toolchain(Path(self.root))}
         return subprocess.check_output(["go", *arguments], cwd=self.root, env=environment, encoding="utf-8")
 
     def stage_kernelspec(self, folder: Path) -> Path:

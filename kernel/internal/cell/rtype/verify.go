@@ -11,7 +11,7 @@ import (
 // Verify reports whether the Go run time that this binary was built with lays
 // out its types as this package believes.
 var Verify = sync.OnceValue(func() (err error) {
-	refusal := fmt.Errorf("the kernel cannot run cells when built with %s; build it with Go 1.26", runtime.Version())
+	refusal := fmt.Errorf("the kernel cannot run cells when built with %s; build it with Go 1.26, which install.sh and pip fetch by themselves", runtime.Version())
 	defer func() {
 		if recover() != nil {
 			err = refusal
