@@ -56,7 +56,6 @@ def scenes() -> Iterator[tuple[str, Array, Array]]:
     yield "Speckle", *patches(spectra, classes, 0.7)
     yield "Blobs", *patches(spectra, classes, 2.5)
 
-    # No default was chosen on the scenes from here on.
     rng = np.random.default_rng(1)
     yield "Four bands", salinas[:, :, [10, 19, 30, 45]], salinas_truth
     yield "Tiny", pines[40:56, 40:56], pines_truth[40:56, 40:56]
