@@ -45,6 +45,7 @@ func everything() (values map[string]any, figures map[string]*hsi.Figure) {
 }
 
 func TestEveryDisplaySaysSyntheticAndKeepsNamesAsText(t *testing.T) {
+	skipIfShort(t)
 	values, figures := everything()
 	for name, value := range values {
 		shown := value.(interface {
@@ -106,6 +107,7 @@ func TestMapsHaveSharpEqualPixelsAndStableColours(t *testing.T) {
 }
 
 func TestOddShapesDraw(t *testing.T) {
+	skipIfShort(t)
 	for _, shape := range [][2]int{{1, 1}, {1, 3000}, {3000, 2}} {
 		values := make([]int, shape[0]*shape[1])
 		for pixel := range values {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"gohsi/hsi"
@@ -35,7 +36,14 @@ func heard(into *string) hsi.CallOption {
 }
 
 // smallScene is a corner of the demo with five classes, small enough to classify many times.
-func smallScene() *hsi.Scene { return must(hsi.Demo().Crop(14, 42, 14, 58)) }
+var smallScene = sync.OnceValue(func() *hsi.Scene { return must(hsi.Demo().Crop(14, 42, 14, 58)) })
+
+// skipIfShort is for tests that are slow under the race detector, and start no goroutines that quicker ones do not.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
+}
 
 func valuesOf(cube *hsi.Cube) []float64 {
 	var values []float64

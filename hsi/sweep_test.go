@@ -17,6 +17,7 @@ import (
 )
 
 func TestEachRunIsTheSplitOfItsSeed(t *testing.T) {
+	skipIfShort(t)
 	scene := smallScene()
 	kernels := []hsi.Kernel{hsi.Position(1), hsi.Compose(hsi.Spectral(1), hsi.LocalMean(1), hsi.Position(1))}
 	for _, disjoint := range []bool{false, true} {
@@ -154,6 +155,7 @@ func storedSweep(cube *hsi.Cube, folder string, options ...hsi.SweepOption) (tab
 }
 
 func TestAStoreDoesOnlyWhatIsMissing(t *testing.T) {
+	skipIfShort(t)
 	scene, folder := smallScene(), t.TempDir()
 	plain := must(hsi.Sweep(scene.Cube, scene.Truth, hsi.VaryAlpha(0.3, 0.6), hsi.LabelCounts(2, 3), hsi.Runs(2))).Table().CSV()
 	expect := func(what string, want int64, cube *hsi.Cube, options ...hsi.SweepOption) {
