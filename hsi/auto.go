@@ -21,7 +21,8 @@ import (
 // counts, follow from how probable each makes the training labels.
 //
 // [Result.Cell] shows what it chose. Options after Auto override its parts, and
-// [Mask], [Scale], [Priors] and [MinConfidence] apply as always.
+// [Mask], [Scale], [Priors] and [MinConfidence] apply as always. Its terms have
+// their own bandwidths and no window, so [Sigma2] and [Window] change nothing.
 func Auto() ClassifyOption {
 	return wholeMethod("auto", edgeKernel(), Adjacent(1), Harmonic, setter(func(s *settings) { s.anchor = &anchor{chosen: true} }))
 }
