@@ -45,7 +45,7 @@ def indian_pines():
 def gohsi():
     """The path of the binary, built from this checkout."""
     binary = ROOT / "build" / "gohsi-kernel"
-    command = ["go", "build", "-o", binary, "./cmd/gohsi-kernel"]
+    command = ["go", "build", "-ldflags=-s -w", "-o", binary, "./cmd/gohsi-kernel"]
     subprocess.run(command, cwd=ROOT, check=True, env=os.environ | {"CGO_ENABLED": "0"})
     return binary
 
