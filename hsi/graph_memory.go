@@ -1,6 +1,7 @@
 package hsi
 
 import (
+	"gohsi/hsi/internal/affinity"
 	"gohsi/hsi/internal/solve"
 )
 
@@ -11,10 +12,7 @@ func (s *settings) memoryWanted(cube *Cube, sets, classes int) int64 {
 	if s.memory > 0 {
 		return s.memory
 	}
-	const (
-		program   = 512 << 20 // with room for garbage
-		mostTiles = 3 << 30   // more are recomputed
-	)
+	const program = 512 << 20 // with room for garbage
 	pixels := int64(cube.Rows()) * int64(cube.Cols())
 	nodes, vectors := pixels, 8*pixels*int64(cube.Bands())
 	if s.mask != nil {
@@ -37,5 +35,5 @@ func (s *settings) memoryWanted(cube *Cube, sets, classes int) int64 {
 		held += 8 * nodes * nodes
 	}
 	results := 8 * int64(sets) * (nodes*int64(classes) + 3*pixels)
-	return program + held + min(tiles, mostTiles) + results + solve.BytesWanted(int(nodes), sets*classes)
+	return program + held + min(tiles, affinity.MostStoredByDefault) + results + solve.BytesWanted(int(nodes), sets*classes)
 }

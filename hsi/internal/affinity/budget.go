@@ -11,6 +11,10 @@ import (
 // share of what is free.
 type Budget int64
 
+// MostStoredByDefault bounds the bytes of tiles under a Budget of 0. Storing more
+// gains at most twofold, so it takes a budget that asks for it.
+const MostStoredByDefault = 3 << 30
+
 // Spare returns the bytes that the budget has left. If they are fewer than
 // wanted, it first gives back the memory of values that are no longer used.
 func (b Budget) Spare(wanted int64) int64 {

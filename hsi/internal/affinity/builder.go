@@ -103,13 +103,12 @@ func (b *Builder) compute(t *task.Task, term Term, reserved int64) (kernel, erro
 	return newGaussian(t, term.Name, term.formula, b.Budget, reserved, b.mostStored())
 }
 
-// mostStored bounds the next kernel's tiles. Storing more than a few gigabytes
-// gains at most twofold, so it takes a budget that asks for it.
+// mostStored bounds the next kernel's tiles.
 func (b *Builder) mostStored() int64 {
 	if b.Budget != 0 {
 		return int64(b.Budget)
 	}
-	left := int64(3 << 30)
+	left := int64(MostStoredByDefault)
 	for _, c := range b.recent {
 		if tiled, ok := c.kernel.(*gaussian); ok {
 			left -= int64(tiled.stored) * simd.TileBytes
