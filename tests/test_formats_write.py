@@ -134,6 +134,25 @@ def test_a_map_does_not_replace_its_cube_under_the_other_name(files, cube, out):
     files.run("classify", "a.npy", "--train", "a.csv", "--out", out)
 
 
+@pytest.mark.parametrize("data", ["a", "a.rfl", "a.BIN", "a.anything", "a.img.gz"])
+def test_a_map_does_not_replace_the_header_of_data_under_any_name(files, data):
+    np.save(files / "a.npy", np.random.default_rng(0).random((4, 4, 3)))
+    (files / "a.csv").write_text("row,col,class\n0,0,1\n3,3,2\n")
+    files.run("convert", "a.npy", "a.hdr")
+    (files / "a.img").rename(files / data)
+    header = (files / "a.hdr").read_bytes()
+    assert "would replace" in files.run("classify", data, "--train", "a.csv", "--out", "a.hdr", status=2).stderr
+    assert (files / "a.hdr").read_bytes() == header
+
+
+def test_a_map_may_share_a_stem_with_a_cube_of_another_format(files):
+    np.savez(files / "a.npz", cube=np.random.default_rng(0).random((4, 4, 3)))
+    (files / "a.csv").write_text("row,col,class\n0,0,1\n3,3,2\n")
+    for _ in range(2):
+        files.run("classify", "a.npz#cube", "--train", "a.csv", "--out", "a.hdr")
+    assert gdal_open(files / "a.img").count == 1
+
+
 def test_pixel_centres_and_sidecars(files):
     with gdal_open(gdal_write(files / "point.tif", np.ones((3, 3, 1), "uint8")), "r+") as image:
         image.update_tags(AREA_OR_POINT="Point")

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gohsi/hsi"
+	"gohsi/internal/envinames"
 	"gohsi/internal/output"
 )
 
@@ -75,7 +76,7 @@ func (f *classifyFlags) checkOutputs(cubePath string) error {
 func refuseOverwrite(flag, path string, others []string) error {
 	for _, other := range others {
 		file, _, _ := strings.Cut(other, "#")
-		if other != "" && (sameFile(path, other) || sameFile(path, file) || describes(path, other) || describes(other, path)) {
+		if other != "" && (sameFile(path, other) || sameFile(path, file) || describes(path, file) || describes(file, path)) {
 			return usagef("--%s %s would replace %s, which this command also uses; choose another name", flag, path, other)
 		}
 	}
@@ -85,11 +86,14 @@ func refuseOverwrite(flag, path string, others []string) error {
 // describes reports whether two names are those of one ENVI image, of which
 // writing either replaces both.
 func describes(header, data string) bool {
-	stem := func(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) }
-	target, err := output.Map(data)
-	isPlain := err == nil && target.Format == output.ENVI || slices.Contains([]string{".bin", ".cube", ".hyspex", ".envi"}, filepath.Ext(data))
-	return strings.EqualFold(filepath.Ext(header), ".hdr") &&
-		(sameFile(stem(header), data) || isPlain && sameFile(header, stem(data)+filepath.Ext(header)))
+	_, missing := os.Stat(header)
+	if target, _ := output.Map(data); missing != nil && target.Format != output.ENVI {
+		return false // the data is not read by that header, and not written with it
+	}
+	extension := filepath.Ext(header)
+	return strings.EqualFold(extension, ".hdr") && slices.ContainsFunc(envinames.Headers(data), func(path string) bool {
+		return sameFile(header, strings.TrimSuffix(path, ".hdr")+extension)
+	})
 }
 
 func sameFile(a, b string) bool {

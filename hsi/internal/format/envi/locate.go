@@ -5,27 +5,16 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"gohsi/internal/envinames"
 )
 
 // dataExtensions are the usual endings of a data file, the most usual first.
 var dataExtensions = []string{"", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".bin", ".cube", ".hyspex", ".envi", ".cls", ".rfl", ".float", ".sli"}
 
-// otherExtensions are files that may share a header's name without being its data.
-var otherExtensions = []string{
-	".hdr", ".xml", ".sta", ".ovr", ".enp", ".prj", ".txt", ".csv", ".tsv", ".json", ".log", ".bak", ".png", ".jpg", ".jpeg",
-	".mat", ".npy", ".npz", ".h5", ".hdf5", ".he5", ".nc", ".tif", ".tiff", ".tfw", ".zip", ".pdf",
-}
-
 func stem(name string) string { return strings.TrimSuffix(name, filepath.Ext(name)) }
 
 func extension(name string) string { return strings.ToLower(filepath.Ext(name)) }
-
-func withoutGzip(name string) string {
-	if extension(name) == ".gz" {
-		return stem(name)
-	}
-	return name
-}
 
 // beside lists the files in path's folder, other than itself, that match.
 func beside(path string, match func(name string) bool) []string {
@@ -47,11 +36,7 @@ func isFile(path string) bool {
 
 // FindHeader returns the path of a data file's header, or "" if it has none.
 func FindHeader(data string) string {
-	plain := withoutGzip(data)
-	wanted := []string{data + ".hdr", plain + ".hdr"}
-	if !slices.Contains(otherExtensions, extension(plain)) {
-		wanted = append(wanted, stem(plain)+".hdr")
-	}
+	wanted := envinames.Headers(data)
 	if i := slices.IndexFunc(wanted, isFile); i >= 0 {
 		return wanted[i]
 	}
@@ -68,15 +53,15 @@ func FindHeader(data string) string {
 func findData(header string, others ...string) []string {
 	base := stem(filepath.Base(header))
 	ending := func(name string) (string, bool) {
-		if strings.EqualFold(name, base) || strings.EqualFold(withoutGzip(name), base) {
+		if strings.EqualFold(name, base) || strings.EqualFold(envinames.WithoutGzip(name), base) {
 			return "", true
 		}
-		name = withoutGzip(name)
+		name = envinames.WithoutGzip(name)
 		return extension(name), strings.EqualFold(stem(name), base)
 	}
 	found := beside(header, func(name string) bool {
 		end, ok := ending(name)
-		return ok && (!slices.Contains(otherExtensions, end) || slices.Contains(others, end))
+		return ok && (envinames.MayBeData(end) || slices.Contains(others, end))
 	})
 	for _, prefer := range []func(path string) bool{
 		func(path string) bool { return strings.HasPrefix(filepath.Base(path), base) },

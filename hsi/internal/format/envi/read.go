@@ -17,6 +17,7 @@ import (
 	"gohsi/hsi/internal/format/inflate"
 	"gohsi/hsi/internal/format/text"
 	"gohsi/hsi/internal/raster"
+	"gohsi/internal/envinames"
 )
 
 var dataTypes = map[int]raster.Type{
@@ -109,7 +110,7 @@ func (im *Image) Open(data *array.Input) (*array.File, error) {
 	h, a := im.header, im.array
 	interleave := strings.ToLower(h.only("interleave"))
 	if interleave == "" {
-		if interleave = strings.TrimPrefix(extension(withoutGzip(data.Path)), "."); interleaves[interleave] == nil {
+		if interleave = strings.TrimPrefix(extension(envinames.WithoutGzip(data.Path)), "."); interleaves[interleave] == nil {
 			interleave = "bsq"
 		}
 		if a.Shape[2] > 1 {
