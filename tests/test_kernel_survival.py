@@ -70,7 +70,11 @@ def test_a_progress_bar_is_live_and_then_gone(go):
     request = go.client.execute(LONG_SOLVE, stop_on_error=False)
     bar = go.until("display_data")["content"]
     assert "<progress" in bar["data"]["text/html"]
-    assert go.until("update_display_data")["content"]["transient"] == bar["transient"]
+    live = False
+    while not live:  # an update may also be the first call's bar going, and then none is left to remove
+        update = go.until("update_display_data")["content"]
+        assert update["transient"] == bar["transient"]
+        live = "<progress" in update["data"]["text/html"]
     go.manager.interrupt_kernel()
     outcome = go.finish(request)
     last = outcome.of_type("update_display_data")[-1]
