@@ -22,13 +22,19 @@ func Approximate(neighbours int) GraphOption {
 	return setter(func(s *settings) { s.approximate, s.sampledNeighbours = true, neighbours })
 }
 
+func (g *Graph) isApproximate() bool { return g.sum != nil && g.sum.Approximate() }
+
 // comparedNodes is the size of the part on which both solutions are computed.
 const comparedNodes = 12000
 
 // noteAgreement measures how far the approximate map of a label set is from the
-// exact one. It keeps the whole scene's bandwidths.
-func (g *Graph) noteAgreement(t *task.Task, set solve.LabelSet, s propagateSettings) error {
+// exact one, under the same learner. It keeps the whole scene's bandwidths.
+func (g *Graph) noteAgreement(t *task.Task, set solve.LabelSet, classes []int, s propagateSettings) error {
 	nodes, part := g.comparedPart(set)
+	s.solver, s.guess = Fastest, nil
+	if len(nodes.Pixels) < g.Nodes() {
+		s.priors = nil // a window has shares of its own
+	}
 	terms := make([]composite.Term, len(g.sum.Terms))
 	for i, term := range g.sum.Terms {
 		terms[i] = term.Term
@@ -41,8 +47,8 @@ func (g *Graph) noteAgreement(t *task.Task, set solve.LabelSet, s propagateSetti
 		if err != nil {
 			return err
 		}
-		small := &Graph{nodes: nodes, budget: g.budget, edges: sum, sum: sum}
-		all, err := small.spread(quiet, []solve.LabelSet{part}, make([][]int, 1), propagateSettings{alpha: s.alpha})
+		small := &Graph{features: g.features, builder: g.builder, nodes: nodes, budget: g.budget, edges: sum, sum: sum}
+		all, _, err := small.learn(quiet, []solve.LabelSet{part}, [][]int{classes}, s)
 		if err != nil {
 			return err
 		}
@@ -69,8 +75,8 @@ func (g *Graph) noteAgreement(t *task.Task, set solve.LabelSet, s propagateSetti
 	return nil
 }
 
-// comparedPart returns a square window around a label, with a fair share of the
-// labels outside it, and the label set on those nodes.
+// comparedPart returns a square window around a label, with a fair share of each
+// class's labels outside it, and the label set on those nodes.
 func (g *Graph) comparedPart(set solve.LabelSet) (affinity.Nodes, solve.LabelSet) {
 	cols, centre := g.nodes.Cols, g.nodes.Pixels[set.Seeds[len(set.Seeds)/2].Node]
 	distance := func(pixel int) int {
@@ -80,8 +86,12 @@ func (g *Graph) comparedPart(set solve.LabelSet) (affinity.Nodes, solve.LabelSet
 	pixels := slices.SortedFunc(slices.Values(g.nodes.Pixels), func(a, b int) int { return cmp.Or(distance(a)-distance(b), a-b) })
 	pixels = pixels[:min(len(pixels), comparedNodes)]
 	const mostOutside = 2000
-	for i := 0; i < len(set.Seeds); i += len(set.Seeds)/mostOutside + 1 {
-		pixels = append(pixels, g.nodes.Pixels[set.Seeds[i].Node])
+	seen, stride := make([]int, set.Classes), len(set.Seeds)/mostOutside+1
+	for _, seed := range set.Seeds {
+		if seen[seed.Class]%stride == 0 {
+			pixels = append(pixels, g.nodes.Pixels[seed.Node])
+		}
+		seen[seed.Class]++
 	}
 	slices.Sort(pixels)
 	nodes := affinity.Nodes{Rows: g.nodes.Rows, Cols: cols, Pixels: slices.Compact(pixels)}

@@ -118,8 +118,8 @@ func propagateAll(t *task.Task, graph *Graph, trains []*Labels, s *settings) (_ 
 	if err != nil {
 		return nil, err
 	}
-	if graph.sum != nil && graph.sum.Approximate() && s.solver != ClosedForm {
-		if err := graph.noteAgreement(t, sets[0], s.propagateSettings); err != nil {
+	if graph.isApproximate() && s.solver != ClosedForm {
+		if err := graph.noteAgreement(t, sets[0], classes[0], s.propagateSettings); err != nil {
 			return nil, fmt.Errorf("comparing with the exact solution: %w", err)
 		}
 	}

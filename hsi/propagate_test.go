@@ -180,8 +180,8 @@ func TestATieGoesToTheLowestClassAndFarPixelsToNone(t *testing.T) {
 
 func TestApproximateSaysHowWellItAgrees(t *testing.T) {
 	c := stripes(40, 40, 1)
-	for _, c.kernel = range []Kernel{c.kernel, CrossInformation(1)} {
-		exact, approximate := c.propagate(t, c.graph(t))[0], c.propagate(t, c.graph(t, Approximate(32)))[0]
+	agreement := func(neighbours int, options ...PropagateOption) float64 {
+		exact, approximate := c.propagate(t, c.graph(t), options...)[0], c.propagate(t, c.graph(t, Approximate(neighbours)), options...)[0]
 		same := -c.trains[0].Count()
 		for pixel, class := range exact.Labels.values {
 			if approximate.Labels.values[pixel] == class {
@@ -189,8 +189,34 @@ func TestApproximateSaysHowWellItAgrees(t *testing.T) {
 			}
 		}
 		share := float64(same) / float64(40*40-c.trains[0].Count())
-		if want := fmt.Sprintf("on %.2f%% of the graph's 1,576", 100*share); share < 0.97 || !strings.Contains(strings.Join(approximate.Notices(), ""), want) {
-			t.Errorf("%v: the maps agree %s, and the notices are %q", c.kernel, want, approximate.Notices())
+		if want := fmt.Sprintf("on %.2f%% of the graph's 1,576", 100*share); !strings.Contains(strings.Join(approximate.Notices(), ""), want) {
+			t.Errorf("%v, %v: the maps agree %s, and the notices are %q", c.kernel, options, want, approximate.Notices())
+		}
+		return share
+	}
+	priors := map[int]float64{}
+	for _, class := range c.trains[0].Classes() {
+		priors[class] = float64(class)
+	}
+	for _, learner := range []PropagateOption{Harmonic, Poisson, Anchor(1, Spectral(1)), Priors(priors)} {
+		agreement(2, learner)
+	}
+	for _, c.kernel = range []Kernel{c.kernel, CrossInformation(1)} {
+		if share := agreement(32); share < 0.97 {
+			t.Errorf("%v: the maps agree on %g of the pixels", c.kernel, share)
+		}
+	}
+}
+
+func TestABlendSaysThatItIsApproximate(t *testing.T) {
+	c := stripes(20, 20, 1)
+	for want, graph := range map[string]*Graph{
+		"neither": c.graph(t, Blend(0.5, Spectral(1))),
+		"first":   c.graph(t, Approximate(2), Blend(0.5, Spectral(1))),
+		"second":  c.graph(t, Blend(0.5, Spectral(1), Approximate(2))),
+	} {
+		if notices := strings.Join(c.propagate(t, graph)[0].Notices(), ""); strings.Contains(notices, "is approximate") == (want == "neither") {
+			t.Errorf("%s is approximate, and the notices are %q", want, notices)
 		}
 	}
 }

@@ -145,6 +145,9 @@ func (w wiring) String() string {
 // wire gives the graph its edges, from its kernel's terms and its settings.
 func (g *Graph) wire(t *task.Task, terms []composite.Term) (err error) {
 	w := g.made.wiring
+	if w.isSparse() && g.made.approximate {
+		t.Noticef("the approximate mode has no effect here, since this graph keeps only a few edges, and finds them exactly")
+	}
 	if w.isSparse() {
 		err = g.wireSparse(t, terms, w)
 	} else {
@@ -231,10 +234,13 @@ type graphPart struct {
 }
 
 func (g *Graph) blendIn(t *task.Task, b *blend) error {
-	builder := &affinity.Builder{Nodes: g.nodes, Sigma2: b.other.sigma2, Budget: g.budget}
+	builder := &affinity.Builder{Nodes: g.nodes, Sigma2: b.other.sigma2, Budget: g.budget, Neighbours: b.other.sampledNeighbours, Seed: b.other.seed}
 	other, err := graphFrom(t, builder, g.features, b.other.kernel, b.other)
 	if err != nil {
 		return err
+	}
+	if g.isApproximate() || other.isApproximate() {
+		t.Noticef("the graph is approximate, and how well a blend agrees with the exact one is not measured")
 	}
 	mix := func(own edges) edges {
 		return sparse.Sum{Addends: []sparse.Addend{own, other.edges}, Weights: []float64{1 - b.share, b.share}}
