@@ -22,7 +22,8 @@ import (
 //
 // [Result.Cell] shows what it chose. Options after Auto override its parts, and
 // [Mask], [Scale], [Priors] and [MinConfidence] apply as always. Its terms have
-// their own bandwidths and no window, so [Sigma2] and [Window] change nothing.
+// their own bandwidths and no window, so [Sigma2], [Window] and [Approximate]
+// change nothing, and a notice says so.
 func Auto() ClassifyOption {
 	return wholeMethod("auto", edgeKernel(), Adjacent(1), Harmonic, setter(func(s *settings) { s.anchor = &anchor{chosen: true} }))
 }

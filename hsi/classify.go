@@ -22,6 +22,7 @@ func Classify(cube *Cube, train *Labels, options ...ClassifyOption) (_ *Result, 
 	if train, err = bench.prepare(t, train, s); err != nil {
 		return nil, fmt.Errorf("classify: %w", err)
 	}
+	noteIdleSettings(t, []*settings{s})
 	results, err := bench.classify(t, s, []*Labels{train})
 	if err != nil {
 		return nil, err

@@ -30,6 +30,7 @@ func Sweep(cube *Cube, truth *Labels, options ...SweepOption) (_ *Trials, err er
 	if err != nil {
 		return nil, err
 	}
+	noteIdleSettings(t, settingsOf(grid))
 	var pieces []*piece
 	for _, c := range grid {
 		for _, labels := range s.labelCounts {

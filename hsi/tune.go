@@ -36,6 +36,7 @@ func Tune(cube *Cube, train *Labels, options ...TuneOption) (_ *Tuning, err erro
 	if train, err = bench.prepare(t, train, settingsOf(grid)...); err != nil {
 		return nil, err
 	}
+	noteIdleSettings(t, settingsOf(grid))
 	folds, err := cutIntoFolds(train, s.folds, s.seed)
 	if err != nil {
 		return nil, err
