@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-const concurrency = `import ("gonum.org/v1/gonum/mat"; "gonum.org/v1/gonum/optimize"; "io"; "log"; "os"; "slices"; "sort"; "strings"; "sync"; "time"; "unsafe")
+const concurrency = `import ("context"; "gonum.org/v1/gonum/mat"; "gonum.org/v1/gonum/optimize"; "io"; "log"; "os"; "slices"; "sort"; "strings"; "sync"; "time"; "unsafe")
 kept := 7
 type loop struct{}
 func (l loop) String() string { return fmt.Sprint(l) }
@@ -36,6 +36,12 @@ func TestWhatWouldKillAProgramOnlyFailsTheCell(t *testing.T) {
 		{`go func() { panic("lost") }(); select {}`, "panic", "lost (in a goroutine)"},
 		{`var g sync.WaitGroup; g.Go(func() { _ = []int{}[kept] }); g.Wait()`, "panic", "index out of range [7]"},
 		{`time.AfterFunc(0, func() { panic("timer") }); time.Sleep(time.Hour)`, "panic", "timer"},
+		{`time.AfterFunc(0, nil); select {}`, "panic", "nil pointer"},
+		{`ctx, cancel := context.WithCancel(context.Background()); context.AfterFunc(ctx, nil); cancel(); select {}`, "panic", "nil pointer"},
+		{`m := map[string]any{}; m["self"] = m; fmt.Println(1, m)`, "stack overflow", "contains itself"},
+		{`s := []any{1, nil}; s[1] = []any{[1]any{s}}; _ = fmt.Sprintf("%T %v", s, s)`, "stack overflow", "contains itself"},
+		{`type tree struct{ kids []tree }; t := tree{make([]tree, 2)}; t.kids[1] = t; log.Default().Fatal(&t)`, "stack overflow", "contains itself"},
+		{`s := []any{nil}; s[0] = s; panic(s)`, "panic", "contains itself"},
 		{`sort.Slice([]int{2, 1}, func(i, j int) bool { panic("less") })`, "panic", "less"},
 		{`optimize.Minimize(optimize.Problem{Func: func([]float64) float64 { panic("worker") }}, []float64{1}, nil, nil)`, "panic", "worker"},
 		{`defer func() { recover(); fmt.Print("deferred") }(); os.Exit(3)`, "exit", "os.Exit(3)"},
@@ -60,6 +66,20 @@ func TestWhatWouldKillAProgramOnlyFailsTheCell(t *testing.T) {
 		{`var huge [1 << 44]byte`, "compile error", "memory"},
 	} {
 		expectFailure(t, time.Minute, c.source, c.name, c.message)
+	}
+}
+
+func TestWhatOnlyLooksEndlessIsPrinted(t *testing.T) {
+	n := newNotebook(t)
+	got := n.mustRun(`type ring struct{ next *ring }
+type named []any
+func (named) String() string { return "named" }
+r, endless, own, shared := &ring{}, []any{nil}, named{nil}, []any{1, nil}
+r.next, endless[0], own[0], shared[1] = r, endless, own, shared[:1]
+_ = fmt.Sprintf("%v %p", r, endless)
+fmt.Sprintf("%T %v %v", endless, own, []any{shared, shared})`)
+	if want := "[]interface {} named [[1 [1]] [1 [1]]]"; got.Value != want {
+		t.Errorf("got %v, want %s", got.Value, want)
 	}
 }
 

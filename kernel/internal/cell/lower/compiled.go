@@ -49,7 +49,7 @@ func (c *Compiler) compiledMethod(receiver types.Type, name string) reflect.Valu
 	named := namedOf(receiver).Obj()
 	fullName := named.Pkg().Path() + "." + named.Name() + "." + name
 	if override, found := vm.Override(fullName); found {
-		return override
+		return vm.Guarded(fullName, override)
 	}
 	method, found := c.real(receiver).MethodByName(name)
 	if !found {

@@ -8,8 +8,11 @@ import (
 )
 
 // Guarded returns a compiled function or method, named as for [Override], in a
-// form that fails the cell if its arguments call for more memory than there is.
+// form that fails the cell if its arguments call for more memory or stack than there is.
 func Guarded(name string, compiled reflect.Value) reflect.Value {
+	if formats, prints := printers[name]; prints {
+		return guardedPrinter(compiled, formats)
+	}
 	if allocators[name] == nil {
 		return compiled
 	}

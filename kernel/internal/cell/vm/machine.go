@@ -3,6 +3,7 @@ package vm
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -200,7 +201,10 @@ func (t *thread) live(body func()) (returned bool) {
 // fail words a panic, which may call the methods of its value, and fails the run with it.
 func (t *thread) fail(failure *Failure) {
 	t.top = nil
-	failure.Calls, failure.Message = callChain(failure.origin), fmt.Sprint(failure.Value)
+	failure.Calls, failure.Message = callChain(failure.origin), "a value that contains itself"
+	if !isEndless(reflect.ValueOf(failure.Value)) {
+		failure.Message = fmt.Sprint(failure.Value)
+	}
 	if t != t.run.main {
 		failure.Message += " (in a goroutine)"
 	}

@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"log"
@@ -28,6 +29,9 @@ var arguments = []string{"notebook"}
 var overrides = map[string]any{
 	"time.Sleep":     sleep,
 	"runtime.Caller": caller,
+
+	"time.AfterFunc":    func(d time.Duration, f func()) *time.Timer { return time.AfterFunc(d, watched(f)) },
+	"context.AfterFunc": func(ctx context.Context, f func()) func() bool { return context.AfterFunc(ctx, watched(f)) },
 
 	"gonum.org/v1/gonum/optimize.Minimize": minimize,
 
@@ -157,6 +161,16 @@ func unlockAny(locker sync.Locker) {
 func goInGroup(group *sync.WaitGroup, task func()) {
 	group.Add(1)
 	currentThread().run.spawn(task, group.Done)
+}
+
+// watched is for a callback that gets a goroutine of its own, and may be nil or compiled. Its panic fails the cell.
+func watched(callback func()) func() {
+	t := currentThread()
+	if t == nil {
+		return callback
+	}
+	machine := t.run.machine
+	return func() { machine.adopt(func(*thread) { callback() }) }
 }
 
 // A watchedMethod fails the cell when a method panics, which it does on a goroutine of its own.
