@@ -21,7 +21,8 @@ LOOPS = {
     "arithmetic": ("x := float64(i); total += x * x / (x + 1)", "x = float(i); total += x * x / (x + 1)"),
     "indexing a slice of slices": ("total += rows[i%100][i%97]", "total += rows[i % 100][i % 97]"),
     "calls of `math.Sqrt`": ("total += math.Sqrt(float64(i))", "total += math.sqrt(i)"),
-    "calls of a cell's function": ("total += square(float64(i))", "total += square(float(i))"),
+    "calls of a cell's formula": ("total += square(float64(i))", "total += square(float(i))"),
+    "calls of another of its functions": ("total += first(rows)", "total += first(rows)"),
 }
 
 # A scene that takes far longer to solve than anyone waits for it.
@@ -64,7 +65,8 @@ GO = Language(
     "v{n} := {n}",
     "func f{n}(a int) int {{ return a + v{n} }}",
     "var rows [][]float64\nfor range 100 { rows = append(rows, make([]float64, 100)) }\n"
-    "func square(x float64) float64 { return x * x }",
+    "func square(x float64) float64 { return x * x }\n"
+    "func first(rows [][]float64) float64 { return rows[0][0] }",
     tuple(f"total := 0.0\nfor i := 0; i < {LOOP_STEPS}; i++ {{ {go} }}" for go, _ in LOOPS.values()),
 )
 PYTHON = Language(
@@ -72,7 +74,8 @@ PYTHON = Language(
     "x = {n}\nx + 1",
     "v{n} = {n}",
     "def f{n}(a): return a + v{n}",
-    "import math\nrows = [[0.0] * 100 for _ in range(100)]\ndef square(x): return x * x",
+    "import math\nrows = [[0.0] * 100 for _ in range(100)]\ndef square(x): return x * x\n"
+    "def first(rows): return rows[0][0]",
     # Inside a function, where CPython is at its fastest.
     tuple(
         f"def loop():\n total = 0.0\n for i in range({LOOP_STEPS}): {python}\n return total\ntotal = loop()"

@@ -36,6 +36,8 @@ func swapped[A, B any](a A, b B) (B, A) { return b, a }
 func pick[T any](first bool, a, b T) (chosen T) { if chosen = b; first { return a }; return }
 func sum(xs ...int) (total int) { for _, x := range xs { total += x }; return }
 func short(s string) string { return s[:min(len(s), 12)] }
+func gap(a, b int, up bool) int { if a > b && up { a, b = b, a }; d := a; d -= b; return d + a%3 }
+func ramp(x float64, y float32) float64 { if x != x || x < 0 { return -x }; return min(x, 1) / float64(y) }
 func report() { if r := recover(); r != nil { fmt.Println("recovered:", r) } }
 var _, _, _, _, _ = cmp.Less[int], errors.New, maps.Clone[map[int]int], slices.Max[[]int], strings.Clone`
 
@@ -66,7 +68,7 @@ var generatedTypes = func() map[string]generatedType {
 	floats := []string{"0", "1.5", "-2.25", "1e10", "0.1"}
 	all := map[string]generatedType{
 		"float32": {"float32", floats, append([]string{"$point.Y"}, floatFormulas...), []string{"@point.Y", "$pointer.Y"}},
-		"float64": {"float64", floats, append([]string{"$shape.Area()", "Shape.Area($point)", "same($site.Area)()"}, floatFormulas...), nil},
+		"float64": {"float64", floats, append([]string{"$shape.Area()", "Shape.Area($point)", "same($site.Area)()", "ramp($T, $float32)"}, floatFormulas...), nil},
 		"string": {"string", []string{`""`, `"a"`, `"µm"`}, []string{
 			"short($T + $T)", "short(fmt.Sprint($V))", "string(rune($uint8))", "strings.ToUpper($T)", "$level.String()", "$site.name",
 		}, []string{"@site.name"}},
@@ -89,6 +91,7 @@ var generatedTypes = func() map[string]generatedType {
 	}
 	all["int"] = generatedType{"int", []string{"0", "1", "-3", "1 << 40"}, append([]string{
 		"len($string)", "$table[$string]", "$slice[$uint8%3]", "$array[$uint%3]", "$pointer.x", "$site.x", "sum($int, $int)", "sum($slice...)", "cmp.Compare($O, $O)",
+		"gap($T, $T, $bool)",
 	}, integerFormulas...), []string{"@array[$uint%3]", "$slice[1]", "@site.x", "$pointer.x"}}
 	return all
 }()
@@ -105,6 +108,7 @@ var blockTemplates = []string{
 	"if $bool { $block }", "if #T := $T; $bool { _ = %1; $block } else if $bool { $block } else { $block }",
 	"for n := 0; n < 3; n++ { #int := n; _ = %1; if $bool { continue }; $block; if $bool { break } }",
 	"for #uint8 := range $uint8 % 3 { _ = %1; $block }", "for _, #int := range $array { _ = %1; $block }",
+	"for range 2 { @int = gap($int, gap($int, $int, $bool), $bool); @float64 = ramp($float64, $float32) }",
 	"for @int, @int32 = range short($string) { fmt.Println($int) }", "for _, #int := range slices.Backward($slice[:2]) { _ = %1; $block; if $bool { break } }",
 	"switch $O { case $O, $O: $block; fallthrough; default: $block; case $O: $block }", "switch { case $bool, $bool: $block; case $bool: if $bool { break }; $block }",
 	"switch v := $any.(type) { case {O}: @O = v; case Point, nil: fmt.Println(v); case error: @error = v; default: $block }",

@@ -163,3 +163,31 @@ func TestLocalPackages(t *testing.T) {
 		t.Errorf("the packages printed %q", n.printed())
 	}
 }
+
+func TestALoopFollowsAFormulaThatIsDefinedAgain(t *testing.T) {
+	n := newNotebook(t)
+	n.mustRun("const k = 1\nfunc f(x int) int { return k * x }", "sum := func() (s int) { for i := range 4 { s += f(i) }; return s }")
+	for _, step := range []struct {
+		source string
+		want   int
+	}{
+		{"func f(x int) int { return undefined }", 6},
+		{"const k = 2", 12},
+		{"func f(x int) int { return x * x }", 14},
+		{"func f(x int) int { return len(fmt.Sprint(x)) }", 4},
+	} {
+		_, _ = n.run(step.source) // the first does not compile
+		if got := n.mustRun("s := sum()\nfor i := range 4 { s += f(i) }\ns"); got.Value != 2*step.want {
+			t.Errorf("after %s: %v, want %d", step.source, got.Value, 2*step.want)
+		}
+	}
+}
+
+func TestAFunctionThatPanicsInALoopIsInTheCallChain(t *testing.T) {
+	for _, body := range []string{"return 1 / x", "x %= x; return x", "return 1 << (x - 1)", "return []int{}[x]"} {
+		_, err := newNotebook(t).run("func f(x int) int { " + body + " }\nfor i := range 1 { f(i) }")
+		if failure, _ := errors.AsType[*Error](err); failure == nil || len(failure.Trace) != 2 || failure.Trace[0].Function != "f" {
+			t.Errorf("%s: %#v", body, err)
+		}
+	}
+}

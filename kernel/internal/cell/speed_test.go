@@ -10,6 +10,7 @@ func BenchmarkCell(b *testing.B) {
 type point struct{ x, y float64 }
 func (p point) norm() float64 { return p.x*p.x + p.y*p.y }
 func fib(n int) int { if n < 2 { return n }; return fib(n-1) + fib(n-2) }
+func square(x float64) float64 { return x * x }
 func deep(n int) int { return deep(n+1) + 1 }
 xs := make([]float64, 1000)`
 	for _, bench := range []struct{ name, source string }{
@@ -19,6 +20,7 @@ xs := make([]float64, 1000)`
 		{"math-1e6", "s := 0.0; for i := range 1000000 { s += math.Sqrt(float64(i)) }"},
 		{"map-1e6", "m := map[int]int{}; for i := range 1000000 { m[i%100]++ }"},
 		{"append-1e6", "var all []int; for i := range 1000000 { all = append(all, i) }"},
+		{"formula-1e6", "s := 0.0; for i := range 1000000 { s += square(float64(i)) }"},
 		{"calls-1e5", "fib(23)"},
 		{"methods-1e5", "s := 0.0; for range 100000 { s += point{1, 2}.norm() }"},
 		{"sort-1e4", "ps := make([]int, 1e4); for i := range ps { ps[i] = i * 7919 % 10007 }; slices.SortFunc(ps, func(a, b int) int { return a - b })"},

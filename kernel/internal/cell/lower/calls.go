@@ -29,6 +29,9 @@ func (f *function) call(call *ast.CallExpr) []value {
 	if line := f.locate(call.Lparen); static != nil && static.Pkg().Path() == "reflect" {
 		f.b.SetLine(vm.InReflect(line))
 	}
+	if result, expanded := f.expand(call, prepared); expanded {
+		return []value{{result, f.typeOf(call)}}
+	}
 	results := f.b.Call(prepared.callee, prepared.args...)
 	if static == nil || !f.state.IsSource(static.Pkg()) && !slices.Contains(quickPackages, static.Pkg().Path()) {
 		f.poll() // the cell may have been interrupted, and given up on, while it was in there

@@ -142,6 +142,7 @@ func (c *Compiler) declaredMethod(receiver types.Type, method *types.Func) refle
 type lowered struct {
 	function *vm.Function // nil once another has taken its place
 	link     *link
+	formula  *check.Function // its source, if a loop may expand it
 }
 
 func (c *Compiler) instantiate(origin *types.Func, args []types.Type) lowered {
@@ -162,7 +163,11 @@ func (c *Compiler) instantiate(origin *types.Func, args []types.Type) lowered {
 	signature := in.substitute(flat)
 	fn := c.machine.NewFunction(displayName(origin), c.erased(signature))
 	linkName := origin.Pkg().Path() + " " + fn.Name + keyOfAll(append(args, signature), c.state.Keys.Shape)
-	c.instances[key] = lowered{fn, c.linkTo(fn, key, linkName)}
+	made := lowered{function: fn, link: c.linkTo(fn, key, linkName)}
+	if isFormula(declared) {
+		made.formula = declared
+	}
+	c.instances[key] = made
 	c.later(func() { c.lowerDeclared(fn, declared, in) })
 	if len(args) == 0 {
 		delete(c.declarations, origin)

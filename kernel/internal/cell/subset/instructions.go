@@ -60,6 +60,15 @@ func (b *Builder) Cheap(v Value) Value {
 	return v
 }
 
+// Variable returns a variable that holds v, and that may be read any number of times.
+func (b *Builder) Variable(v Value) Value {
+	if v.class != variable {
+		v = b.unfolded(b.Copy(v))
+		v.class = variable
+	}
+	return v
+}
+
 // unfolded keeps a constant from yaegi's constant folding, which has rules of its own.
 func (b *Builder) unfolded(v Value) Value {
 	if v.class == constant {

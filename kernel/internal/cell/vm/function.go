@@ -29,12 +29,13 @@ type Function struct {
 	signature reflect.Type
 	code      *subset.Code
 	defers    bool
+	dormant   bool
 	load      func() (func([]reflect.Value) []reflect.Value, error)
 }
 
 // NewFunction returns a function of an erased signature, to be defined before its first call.
 func (m *Machine) NewFunction(name string, signature reflect.Type) *Function {
-	return &Function{Name: name, machine: m, signature: signature}
+	return &Function{Name: name, machine: m, signature: signature, dormant: true}
 }
 
 // Define gives the function its code. Code that defers calls returns nothing:
@@ -54,6 +55,9 @@ func (f *Function) DefineFailing(message string) {
 
 // Signature returns the function's erased type.
 func (f *Function) Signature() reflect.Type { return f.signature }
+
+// Dormant points to whether the function is not, or is no longer, the one that its [Link] calls.
+func (f *Function) Dormant() *bool { return &f.dormant }
 
 // Value returns a function that captures nothing as a Go function.
 func (f *Function) Value() reflect.Value { return f.closure(nil) }
@@ -83,7 +87,12 @@ func (f *Function) call(captures, args []reflect.Value) (results []reflect.Value
 type Link struct{ latest atomic.Pointer[Function] }
 
 // Set points the link at a function. All of a link's functions have signatures of one layout.
-func (l *Link) Set(f *Function) { l.latest.Store(f) }
+func (l *Link) Set(f *Function) {
+	if old := l.latest.Swap(f); old != nil {
+		setFlag(&old.dormant, true)
+	}
+	setFlag(&f.dormant, false)
+}
 
 // Value returns the link as a Go function of the erased signature.
 func (l *Link) Value(signature reflect.Type) reflect.Value {
