@@ -81,7 +81,8 @@ func compile(t *testing.T, programs []string) []string {
 	}
 	write("go.mod", "module judge\ngo 1.26\n")
 	write("main.go", "package main\nimport \"os\"\n"+imports.String()+"func main() {\n"+calls.String()+"}\n")
-	command := exec.Command("go", "run", ".")
+	// Go 1.26.8's optimiser loses the store in pick(first, xs, []int{1, 2})[1] = 7, where pick returns one of the two.
+	command := exec.Command("go", "run", "-gcflags=judge/...=-N", ".")
 	command.Dir = folder
 	output, err := command.CombinedOutput()
 	if err != nil {
@@ -162,11 +163,20 @@ func TestGeneratedProgramsAgainstTheCompiler(t *testing.T) {
 		t.Skip("the programs have one goroutine")
 	}
 	const batch = 100
-	for first := 0; first < *generated; first += batch {
+	if *generated <= batch {
 		var trials []trial
-		for i := first; i < min(first+batch, *generated); i++ {
+		for i := range *generated {
 			trials = append(trials, generate(*firstSeed+uint64(i)))
 		}
 		judge(t, trials)
+		return
+	}
+	// A process has room for the methods of only a few hundred programs.
+	for first := 0; first < *generated; first += batch {
+		command := exec.Command(os.Args[0], "-test.run", t.Name(),
+			"-generated", fmt.Sprint(min(batch, *generated-first)), "-seed", fmt.Sprint(*firstSeed+uint64(first)))
+		if output, err := command.CombinedOutput(); err != nil {
+			t.Errorf("%v\n%s", err, output)
+		}
 	}
 }
