@@ -89,6 +89,21 @@ func TestAMapOfOneClassIsNoticed(t *testing.T) {
 	}
 }
 
+func TestABlankCubeIsNoticedByEveryMethod(t *testing.T) {
+	values := make([]float64, 6*6*3)
+	blank := must(hsi.NewCube(6, 6, 3, values))
+	values[0] = 1
+	speck, train := must(hsi.NewCube(6, 6, 3, values)), must(hsi.NewLabels(6, 6, make([]int, 6*6))).With(0, 0, 1).With(5, 5, 2)
+	for i, method := range []hsi.ClassifyOption{nil, hsi.Auto(), hsi.AfterJamshidpour()} {
+		for cube, want := range map[*hsi.Cube]bool{blank: true, speck: false} {
+			notices := ""
+			if must(hsi.Classify(cube, train, method, heard(&notices))); strings.Contains(notices, "the same spectrum") != want {
+				t.Errorf("method %d, blank %t: %q", i, want, notices)
+			}
+		}
+	}
+}
+
 func TestBadInputNamesItsCause(t *testing.T) {
 	scene := smallScene()
 	cube, train := scene.Cube, must(hsi.SplitPerClass(scene.Truth, 3)).Train

@@ -92,6 +92,9 @@ func buildFeatures(t *task.Task, cube *Cube, s featureSettings) (_ *Features, er
 	if err != nil {
 		return nil, err
 	}
+	if !spectra.Varies {
+		t.Noticef("every pixel has the same spectrum, so a map can follow only where the labels are; is the cube blank?")
+	}
 	f := &Features{featureSettings: s, cube: cube, spectra: spectra, fields: map[source]feature.Field{}}
 	if err := f.transformSpectra(t); err != nil {
 		return nil, err

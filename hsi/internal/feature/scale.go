@@ -26,7 +26,8 @@ const clippedShare = 0.01
 // demand, and so takes no memory of its own.
 type Spectra struct {
 	Grid
-	Bands []int // the cube's bands that are used
+	Bands  []int // the cube's bands that are used
+	Varies bool  // some band does
 
 	cube         *raster.Raster
 	shift, width []float64
@@ -48,6 +49,7 @@ func NewSpectra(t *task.Task, cube *raster.Raster, scaling Scaling) (*Spectra, e
 		if spread := m.high - m.low; spread > 1e150 {
 			return nil, fmt.Errorf("band %d runs from %g to %g, too wide to compute with; is one of these a no-data value?", s.Bands[i], m.low, m.high)
 		}
+		s.Varies = s.Varies || m.high > m.low
 		switch scaling {
 		case MinMax:
 			s.shift[i], s.width[i] = m.low, m.high-m.low
