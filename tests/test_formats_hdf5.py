@@ -127,6 +127,17 @@ def test_a_group_describes_the_cube_in_it(files, holder, attributes):
     assert ("4 to 7 nm" in info) == ("Wavelengths" in attributes)
 
 
+@pytest.mark.parametrize("attributes", [{"Dimension_Labels": "Line, Sample, Wavelength"}, {}])
+def test_neons_interleave_is_not_its_layout(files, attributes):
+    cube = np.arange(60, dtype="int16").reshape(3, 4, 5)
+    with h5py.File(files / "a.h5", "w") as out:
+        values = out.create_dataset("SJER/Reflectance/Reflectance_Data", data=cube)
+        values.attrs.update(attributes | {"Interleave": "BSQ"})
+        out["SJER/Reflectance/Metadata/Spectral_Data/Wavelength"] = np.linspace(400, 800, 5)
+    np.testing.assert_array_equal(files.read("a.h5"), cube)
+    assert ("taken as the band axis" in files.run("convert", "a.h5", "b.npy").stderr) == (not attributes)
+
+
 def test_a_link_to_another_file_is_named(files):
     with h5py.File(files / "a.h5", "w") as out:
         out["x"] = h5py.ExternalLink("b.h5", "/cube")

@@ -156,20 +156,22 @@ func (s *Source) bandAxis(a *array.Array, axes []int, want Want) (int, error) {
 	}
 	spatial := func(axis int) bool { return rowName.MatchString(name(axis)) || colName.MatchString(name(axis)) }
 	hasWavelengths := func(axis int) bool { return s.beside(a, a.Shape[axis], wavelengthNames...).Numbers != nil }
+	interleaved := func(axis int) bool {
+		return slices.Index([]string{"bsq", "bil", "bip"}, strings.ToLower(s.beside(a, 1, "interleave").String())) == slices.Index(axes, axis)
+	}
 	for _, test := range []func(axis int) bool{
 		func(axis int) bool { return bandName.MatchString(name(axis)) },
 		func(axis int) bool { return !spatial(axis) },
 		func(axis int) bool { return want.Map && a.Shape[axis] == 1 },
-		func(axis int) bool {
-			return slices.Index([]string{"bsq", "bil", "bip"}, strings.ToLower(s.beside(a, 1, "interleave").String())) == slices.Index(axes, axis)
-		},
 		hasWavelengths,
+		interleaved, // it often tells of the file that this one was made from
 		func(axis int) bool { return a.Custom && axis == axes[2] },
 		func(axis int) bool { return a.Shape[axis] == 1 },
 		func(axis int) bool { return s.hasMap(a.Shape[others(axis)[0]], a.Shape[others(axis)[1]]) },
 	} {
 		if axis, ok := only(test); ok {
-			if a.Custom && axis != axes[2] && a.Shape[axis] > 1 {
+			stated, isStated := only(interleaved)
+			if a.Shape[axis] > 1 && (a.Custom && axis != axes[2] && stated != axis || isStated && stated != axis && a.AxisNames == nil) {
 				s.Task.Noticef("axis %d of %s (%s) is taken as the band axis, because the file has that many wavelengths; if it is not, give %s",
 					axis, subject(a), array.ShapeText(a.Shape), howToGiveAxis)
 			}

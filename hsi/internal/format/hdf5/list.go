@@ -189,7 +189,11 @@ func (l *lister) attachScales() {
 				}
 			}
 		}
-		if labels := a.Attributes["dimension_labels"].Text; len(labels) == len(a.Shape) && strings.Join(labels, "") != "" && !a.Custom {
+		labels := a.Attributes["dimension_labels"].Text
+		if len(labels) == 1 { // NEON's are one text: "Line, Sample, Wavelength"
+			labels = strings.Fields(strings.ReplaceAll(labels[0], ",", " "))
+		}
+		if len(labels) == len(a.Shape) && strings.Join(labels, "") != "" && !a.Custom {
 			a.AxisNames = labels
 		}
 	}
