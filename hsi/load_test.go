@@ -196,3 +196,50 @@ func TestSavingHarmsNoOtherFile(t *testing.T) {
 	wantError(t, hsi.SaveCube("a.png", cube), "holds only a class map")
 	wantError(t, hsi.SaveLabels("a.jpg", labels), "end the name in .tif")
 }
+
+func TestAHeaderReplacesOnlyItsOwnData(t *testing.T) {
+	tiffHeader := tinyHeader + "file type = TIFF\n"
+	inFreshFolder(t, "a.img.hdr", tinyHeader, "a.img", tinyValues, "b.img", "someone else's", "c.hdr", tiffHeader)
+	cube := must(hsi.LoadCube("a.img"))
+	wantError(t, hsi.SaveCube("a.hdr", cube), "would replace a.img")
+	wantError(t, hsi.SaveCube("b.hdr", cube), "would replace b.img")
+	for _, name := range []string{"c.tif", "c.img", "d.hdr", "d.hdr", "e.img.hdr", "e.img.hdr"} {
+		must(0, hsi.SaveCube(name, cube, quiet))
+	}
+	for name, want := range map[string]string{"a.img": tinyValues, "b.img": "someone else's", "c.hdr": tiffHeader} {
+		if got := string(must(os.ReadFile(name))); got != want {
+			t.Errorf("%s is now %q", name, got)
+		}
+	}
+}
+
+func TestFilesThatOutliveTheirImageAreNoticed(t *testing.T) {
+	const world = "30 0 0 -30 15 15"
+	inFreshFolder(t, "a.hdr", tinyHeader+"file type = TIFF\n", "b.pgw", world, "c.tfw", world, "d.hdr", tinyHeader)
+	for name, want := range map[string]string{"a.tif": "a.hdr", "b.png": "b.pgw", "c.tif": "c.tfw", "d.tif": "", "a.png": ""} {
+		said := ""
+		must(0, hsi.SaveLabels(name, must(hsi.NewLabels(1, 2, []int{1, 2})), heard(&said)))
+		if leftover, _, _ := strings.Cut(said, " was there before"); leftover != want {
+			t.Errorf("%s: %q", name, said)
+		}
+	}
+}
+
+func TestENVIKeepsWhatItsHeaderSaid(t *testing.T) {
+	inFreshFolder(t, "a.hdr", tinyHeader+"band names = {, two, }\n", "a.img", tinyValues)
+	must(0, hsi.Convert("a.hdr", "b.hdr"))
+	header := string(must(os.ReadFile("b.hdr")))
+	if !strings.Contains(header, "reflectance scale factor = 0.1\n") || strings.Contains(header, "gain") || !strings.Contains(header, "{, two, }") {
+		t.Error(header)
+	}
+}
+
+func TestASystemThatOnlyENVICanHoldIsSaidToBeLost(t *testing.T) {
+	for system, lost := range map[string]bool{"UTM": false, "Arbitrary": false, "State Plane (NAD 83)": true} {
+		inFreshFolder(t, "a.hdr", strings.Replace(tinyHeader, "UTM", system, 1), "a.img", tinyValues)
+		said := ""
+		if must(0, hsi.Convert("a.hdr", "a.mat", heard(&said))); strings.Contains(said, "an ENVI header keeps it") != lost {
+			t.Errorf("%s: %q", system, said)
+		}
+	}
+}

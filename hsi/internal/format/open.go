@@ -138,14 +138,24 @@ func extension(path string) string { return strings.ToLower(filepath.Ext(path)) 
 
 // openTIFF heeds the header that ENVI puts beside a TIFF, for its wavelengths.
 func openTIFF(in *array.Input) (*array.File, error) {
-	if header, err := in.OpenAlso(strings.TrimSuffix(in.Path, filepath.Ext(in.Path)) + ".hdr"); err == nil {
-		header.Task = nil // it may be another image's, and then its notices are not wanted
-		if image, err := envi.ReadHeader(header); err == nil && image.IsTIFF() {
-			header.Task = in.Task
-			return openENVI(header, in)
-		}
+	if header := headerOfTIFF(in); header != nil {
+		return openENVI(header, in)
 	}
 	return tiff.Open(in)
+}
+
+// headerOfTIFF returns nil if there is none.
+func headerOfTIFF(in *array.Input) *array.Input {
+	header, err := in.OpenAlso(strings.TrimSuffix(in.Path, filepath.Ext(in.Path)) + ".hdr")
+	if err != nil {
+		return nil
+	}
+	header.Task = nil // it may be another image's, and then its notices are not wanted
+	if image, err := envi.ReadHeader(header); err != nil || !image.IsTIFF() {
+		return nil
+	}
+	header.Task = in.Task
+	return header
 }
 
 // openENVI reads a header, and finds its data if that is nil.

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"strings"
 
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/envi"
+	"gohsi/hsi/internal/format/gdal"
 	"gohsi/hsi/internal/format/mat"
 	"gohsi/hsi/internal/format/npy"
 	"gohsi/hsi/internal/format/png"
@@ -47,9 +49,42 @@ func SaveMap(t *task.Task, target output.Target, rows, cols int, classes []int, 
 }
 
 func save(t *task.Task, target output.Target, r *raster.Raster, name string, shape []int) error {
-	if (target.Format == output.MATLAB || target.Format == output.PNG) && r.Geo != nil && r.Geo.System.GeoKeys != nil && r.Geo.System.Text() == "" {
-		t.Noticef("the coordinates are kept, but their system has no form that this format can hold; a GeoTIFF keeps it")
+	if (target.Format == output.MATLAB || target.Format == output.PNG) && r.Geo != nil && r.Geo.System.Text() == "" {
+		const lost = "the coordinates are kept, but their system has no form that this format can hold; %s keeps it"
+		if system := r.Geo.System; system.GeoKeys != nil {
+			t.Noticef(lost, "a GeoTIFF")
+		} else if system.ENVI != nil && !strings.EqualFold(system.ENVI.Name, "Arbitrary") {
+			t.Noticef(lost, "an ENVI header")
+		}
 	}
+	if err := write(t, target, r, name, shape); err != nil {
+		return err
+	}
+	noticeLeftovers(t, target, r)
+	return nil
+}
+
+// noticeLeftovers tells of the files beside a new image that readers take to describe it. They may be the user's own work, so they stay.
+func noticeLeftovers(t *task.Task, target output.Target, r *raster.Raster) {
+	if target.Format != output.GeoTIFF && target.Format != output.PNG {
+		return
+	}
+	in, err := array.Open(t, target.Path)
+	if err != nil {
+		return
+	}
+	defer in.Close()
+	if header := headerOfTIFF(in); header != nil && target.Format == output.GeoTIFF {
+		t.Noticef("%s was there before, and will be taken to describe the bands of %s; delete it, unless it does", header.Name(), in.Name())
+	}
+	for _, path := range gdal.WorldFiles(target.Path) {
+		if world, err := in.OpenAlso(path); err == nil && r.Geo == nil {
+			t.Noticef("%s was there before, and will be taken to give the place of %s; delete it, unless it does", world.Name(), in.Name())
+		}
+	}
+}
+
+func write(t *task.Task, target output.Target, r *raster.Raster, name string, shape []int) error {
 	switch target.Format {
 	case output.ENVI:
 		return envi.Save(t, target.Path, r)

@@ -20,6 +20,8 @@ type Meta struct {
 
 	NoData         *float64  // as stored; see SetNoData
 	Gains, Offsets []float64 // measured = stored × gain + offset; see SetScale
+	// ReflectanceFactor is the ENVI key that gave the gains, if one did. Programs heed one key or the other, so it is written back as it came.
+	ReflectanceFactor float64
 
 	Geo         *geo.Reference
 	ClassNames  map[int]string
@@ -54,7 +56,7 @@ func (m *Meta) SetScale(gains, offsets []float64, bands int) {
 	gains, scaled := spread(gains, 1)
 	offsets, shifted := spread(offsets, 0)
 	if scaled || shifted {
-		m.Gains, m.Offsets = gains, offsets
+		m.Gains, m.Offsets, m.ReflectanceFactor = gains, offsets, 0
 	}
 }
 

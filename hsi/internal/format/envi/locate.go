@@ -1,6 +1,7 @@
 package envi
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -85,12 +86,20 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(first, second)
 }
 
+// checkOwner refuses to replace a data file that the user did not name, and that is not the header's own.
+func checkOwner(header, data string) error {
+	if !isFile(data) || sameFile(FindHeader(data), header) {
+		return nil
+	}
+	return fmt.Errorf("its values would replace %s, which is not the data of %s; choose another name, or give %[1]s itself to replace it", filepath.Base(data), filepath.Base(header))
+}
+
 // outputPaths names both files of an image from either. It replaces an image
 // that is there, but never the header of another data file.
 func outputPaths(path string) (header, data string) {
 	if extension(path) != ".hdr" {
 		header = stem(path) + ".hdr"
-		owners := findData(header)
+		owners := findData(header, ".tif", ".tiff")
 		if isFile(path+".hdr") || isFile(header) && owners != nil && !slices.Contains(owners, path) {
 			header = path + ".hdr"
 		}

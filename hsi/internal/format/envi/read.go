@@ -165,7 +165,11 @@ func (h *header) describe(a *array.Array) {
 	if flags := h.optionalNumbers("bbl", bands); flags != nil {
 		m.SetGoodBands(flags)
 	}
-	if names := h.list("band names"); len(names) == bands {
+	names := h.list("band names")
+	if len(names) == bands-1 && strings.HasSuffix(h.text("band names"), ",") { // the last is empty
+		names = append(names, "")
+	}
+	if len(names) == bands {
 		m.BandNames = names
 		gdal.WavelengthsFromNames(m)
 	}
@@ -178,6 +182,7 @@ func (h *header) describe(a *array.Array) {
 	if factor, _ := h.number("reflectance scale factor"); factor > 0 && factor != 1 && !math.IsInf(factor, 0) {
 		if m.Gains == nil {
 			m.SetScale([]float64{1 / factor}, nil, bands)
+			m.ReflectanceFactor = factor
 		} else {
 			h.task.Noticef("%s has both gains and a reflectance scale factor; only the gains are applied, as in GDAL", h.name)
 		}

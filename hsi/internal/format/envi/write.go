@@ -39,6 +39,11 @@ func placeholder(class int) string {
 // Save writes an image's header and data. Path is either one.
 func Save(t *task.Task, path string, r *raster.Raster) error {
 	headerPath, dataPath := outputPaths(path)
+	if path == headerPath {
+		if err := checkOwner(headerPath, dataPath); err != nil {
+			return err
+		}
+	}
 	if r.Values.Type() == raster.Int8 { // ENVI has no such type
 		wider, values := *r, make(raster.Slice[int16], r.Values.Len())
 		for i := range values {
@@ -107,8 +112,12 @@ func (w *headerWriter) image(r *raster.Raster, interleave string) {
 	if r.NoData != nil {
 		w.value("data ignore value", text.Format(*r.NoData))
 	}
-	w.list("data gain values", formatAll(r.Gains))
-	w.list("data offset values", formatAll(r.Offsets))
+	if r.Gains != nil && r.ReflectanceFactor != 0 {
+		w.value("reflectance scale factor", text.Format(r.ReflectanceFactor))
+	} else {
+		w.list("data gain values", formatAll(r.Gains))
+		w.list("data offset values", formatAll(r.Offsets))
+	}
 	if r.Wavelengths != nil {
 		w.value("wavelength units", "Nanometers")
 	}

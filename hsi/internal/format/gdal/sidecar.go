@@ -109,21 +109,26 @@ func (d *datasetXML) place(in *array.Input, m *raster.Meta) {
 		m.Geo = geo.New(t, system)
 		return
 	}
-	ending := filepath.Ext(in.Path)
-	if len(ending) < 3 {
-		return
-	}
-	stem := strings.TrimSuffix(in.Path, ending)
-	for _, world := range []string{ending[:2] + ending[len(ending)-1:] + "w", ending + "w", ".wld"} {
-		if w, ok := ParseTransform(readSmall(in, stem+world)); ok {
+	for _, world := range WorldFiles(in.Path) {
+		if w, ok := ParseTransform(readSmall(in, world)); ok {
 			if system.Text() == "" {
-				system = geo.Parse(readSmall(in, stem+".prj"))
+				system = geo.Parse(readSmall(in, strings.TrimSuffix(world, filepath.Ext(world))+".prj"))
 			}
 			// A world file places the centre of the first pixel.
 			m.Geo = geo.New(geo.Transform{w[4], w[0], w[2], w[5], w[1], w[3]}.From(-0.5, -0.5), system)
 			return
 		}
 	}
+}
+
+// WorldFiles lists the paths that an image's world file may have.
+func WorldFiles(path string) []string {
+	ending := filepath.Ext(path)
+	if len(ending) < 3 {
+		return nil
+	}
+	stem := strings.TrimSuffix(path, ending)
+	return []string{stem + ending[:2] + ending[len(ending)-1:] + "w", path + "w", stem + ".wld"}
 }
 
 // ParseTransform reads six numbers, parted by spaces.
