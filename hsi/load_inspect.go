@@ -124,7 +124,7 @@ func (c *Contents) addImage(source *format.Source, image *format.Image) error {
 		return err
 	}
 	// A band of fractions, or of very many values, is a picture and not a map.
-	if values, legend, err := format.Classes(nil, data, nil); err == nil {
+	if values, legend, err := format.Classes(nil, "", data, nil); err == nil {
 		labels := &Labels{values: values}
 		c.addClasses(labels.Counts(), legend.ClassNames, "Pixels")
 	}

@@ -3,14 +3,12 @@ package hsi
 import (
 	"errors"
 	"fmt"
-	"image/color"
 
 	"gohsi/hsi/internal/format"
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/points"
 	"gohsi/hsi/internal/geo"
 	"gohsi/hsi/internal/raster"
-	"gohsi/hsi/internal/task"
 )
 
 // ForCube tells [LoadLabels] and [LoadMask] which cube the labels belong to. A
@@ -19,9 +17,9 @@ import (
 // lends the cube's georeferencing to labels that have none.
 func ForCube(cube *Cube) LoadOption { return setter(func(s *settings) { s.forCube = &cube }) }
 
-// MatchClasses numbers the class names of a CSV, or the colours of a picture,
+// MatchClasses numbers a file's named classes, or the colours of an RGB picture,
 // as other does, so that training labels and ground truth agree. Without it,
-// they are numbered from 1 in alphabetical order.
+// names and colours that have no numbers get them from 1, in alphabetical order.
 func MatchClasses(other *Labels) LoadOption { return setter(func(s *settings) { s.matching = other }) }
 
 // LoadLabels reads a class map from any file that [LoadCube] reads, from an
@@ -63,6 +61,9 @@ func (s *loadSettings) labelsFrom(source *format.Source, asMask bool) (*Labels, 
 		return nil, err
 	}
 	labels.origin = originOf(source)
+	if s.matching != nil {
+		matchNames(source.Task, labels, s.matching)
+	}
 	noticeSuspects(source.Task, labels)
 	if cube == nil {
 		return labels, nil
@@ -95,7 +96,11 @@ func (s *loadSettings) readMap(source *format.Source, cube *Cube, asMask bool) (
 	if len(bands) > 1 && (len(bands) < image.Bands || !image.IsPicture()) {
 		return nil, fmt.Errorf("it is %s, but a label map has one band; is it the cube?", array.ShapeText([]int{image.Rows, image.Cols, len(bands)}))
 	}
-	data, err := s.loadWindow(image, bands)
+	load, cropsLast := *s, len(bands) > 1 && !asMask && s.crop != nil
+	if cropsLast { // a colour's number depends on which others the picture has
+		load.crop = nil
+	}
+	data, err := load.loadWindow(image, bands)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +109,10 @@ func (s *loadSettings) readMap(source *format.Source, cube *Cube, asMask bool) (
 		labels.values, labels.meta.Geo = format.NonZero(data), data.Geo
 		return labels, nil
 	}
-	labels.values, labels.meta, err = format.Classes(source.Task, data, s.knownClasses())
+	labels.values, labels.meta, err = format.Classes(source.Task, source.Name(), data, s.knownClasses())
+	if err == nil && cropsLast {
+		return labels.Crop(s.crop.Top, s.crop.Bottom, s.crop.Left, s.crop.Right)
+	}
 	return labels, err
 }
 
@@ -133,35 +141,4 @@ func (s *loadSettings) readPoints(source *format.Source, cube *Cube, asMask bool
 		labels.meta.ClassNames = list.Names
 	}
 	return labels, nil
-}
-
-// knownClasses is the legend that [MatchClasses] gave, with a colour for every
-// class that occurs, or nil.
-func (s *loadSettings) knownClasses() *raster.Meta {
-	if s.matching == nil {
-		return nil
-	}
-	known := &raster.Meta{ClassNames: s.matching.meta.ClassNames}
-	for _, class := range append(s.matching.Classes(), s.matching.meta.Legend()...) {
-		known.SetClassColor(class, s.matching.meta.ClassColor(class))
-	}
-	return known
-}
-
-// noticeSuspects points out classes that look like what other software uses for "no label".
-func noticeSuspects(t *task.Task, labels *Labels) {
-	counts := labels.Counts()
-	black := color.RGBA{A: 255}
-	for _, class := range labels.meta.Legend() {
-		if labels.meta.ClassColors[class] == black && labels.meta.ClassColor(0) != black && counts[class] > 0 && labels.meta.ClassNames[class] == "" {
-			t.Noticef("%s: black is number %d in the palette, so it counts as a class, and only number 0 means no label; if black is the background, save the picture as RGB", labels.name, class)
-		}
-	}
-	for _, class := range []int{-1, -9999, -32768, 255, 65535} {
-		alone := class < 0 || counts[class-1] == 0 && len(counts) > 1
-		if counts[class] > 0 && alone && labels.meta.ClassNames[class] == "" {
-			t.Noticef("%s: %d counts as a class (%d pixels), because only 0 means no label; if it is none, keep the other %d classes with Keep, or mark it as no-data in the file",
-				labels.name, class, counts[class], len(counts)-1)
-		}
-	}
 }

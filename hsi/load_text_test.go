@@ -92,6 +92,8 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 		"X (m);Y (m);class\nm;m;-\n300.045,5;4.999.985;2\n300 000;4999970,0;1\n",
 		"\"y\",\"x\",\"class\"\n\"4,999,985.0\",\"300,045\",\"2\"\n4999955,300015,1\n",
 		"300045,4999985,2\n300015,4999955,1\n",
+		"row,col,x,y,class\n0,1,300045,4999985,2\n1,0,300000,4999970.1,1\n",
+		"row,col,x,y,class\n0,1,1,0,2\n1,0,,?,1\n",
 	} {
 		for how, resave := range resavings {
 			if labels, err := loadPoints(t, resave(table)); err != nil || fmt.Sprint(labels.Values()) != "[0 2 1 0]" {
@@ -103,22 +105,23 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 
 func TestUnclearTables(t *testing.T) {
 	for table, cause := range map[string]string{
-		"row,col,class\n1,1,1\n2,2,2":          "line 3: the point 2, 2 is outside the 2 × 2 image; rows and columns count from 0",
-		"row,col,class\n1,1,1\n\n1,1,2":        "lines 2 and 4 give the pixel at row 1, column 1 different classes",
-		"row,col,class\n1,1,1.5":               "line 2: the class 1.5 is fractional",
-		"row,col,class\n0.5,1,1":               "are not whole numbers",
-		"row,col,class\n1,1,1\n0,0,2o":         `line 2 gives its class as a number (1), but line 3 as a name ("2o")`,
-		"row,col,class\n1,l,1\n0,0,2":          `line 2: the coordinate "l" is not a number`,
-		"row,col,class\n0,0,\"a\n1,1,b\n0,1,c": "line 2 has a quote that is not closed",
-		"row,col,class\n#N/A,1,1\n0,0,2":       `line 2: the coordinate "#N/A" is not a number`,
-		"row,col,class\n":                      "no row with two coordinates and a class",
-		"row,col\n1,1":                         "no column of classes",
-		"a,b,c\n1,1,1":                         `line 1 has the columns "a, b, c"`,
-		"1,1,1,1,1":                            "there is no header",
-		"x;y;class\n300,045;4999985;1":         "300,045 is ambiguous",
-		"x,y,class\n300045,5,4999985,5,1":      "line 2 has 5 columns, but the table has 3",
-		"x,y,class\n4999985,300045,1":          "look swapped",
-		"x,y,class\n1,0,1":                     `name them "col" and "row"`,
+		"row,col,class\n1,1,1\n2,2,2":                 "line 3: the point 2, 2 is outside the 2 × 2 image; rows and columns count from 0",
+		"row,col,class\n1,1,1\n\n1,1,2":               "lines 2 and 4 give the pixel at row 1, column 1 different classes",
+		"row,col,class\n1,1,1.5":                      "line 2: the class 1.5 is fractional",
+		"row,col,class\n0.5,1,1":                      "are not whole numbers",
+		"row,col,class\n1,1,1\n0,0,2o":                `line 2 gives its class as a number (1), but line 3 as a name ("2o")`,
+		"row,col,class\n1,l,1\n0,0,2":                 `line 2: the coordinate "l" is not a number`,
+		"row,col,class\n0,0,\"a\n1,1,b\n0,1,c":        "line 2 has a quote that is not closed",
+		"row,col,class\n#N/A,1,1\n0,0,2":              `line 2: the coordinate "#N/A" is not a number`,
+		"row,col,class\n":                             "no row with two coordinates and a class",
+		"row,col\n1,1":                                "no column of classes",
+		"a,b,c\n1,1,1":                                `line 1 has the columns "a, b, c"`,
+		"1,1,1,1,1":                                   "there is no header",
+		"x;y;class\n300,045;4999985;1":                "300,045 is ambiguous",
+		"x,y,class\n300045,5,4999985,5,1":             "line 2 has 5 columns, but the table has 3",
+		"x,y,class\n4999985,300045,1":                 "look swapped",
+		"line,sample,E,N,class\n1,1,300015,4999985,1": "line 2 gives row 1, column 1, but its x, y lie in row 0, column 0",
+		"x,y,class\n1,0,1":                            `name them "col" and "row"`,
 	} {
 		wantError(t, errorOf(loadPoints(t, table)), cause)
 	}
@@ -140,4 +143,34 @@ func TestNamesTakeTheNumbersOfTheTruth(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 	wantError(t, errorOf(hsi.LoadLabels("a.csv", quiet)), "hsi.ForCube(cube)")
+}
+
+func TestUnnamedMapCoordinatesSurviveACrop(t *testing.T) {
+	inFreshFolder(t, "a.hdr", tinyHeader, "a.img", tinyValues, "a.csv", "300045,4999985,2\n300015,4999955,1\n")
+	crop, said := hsi.Crop(1, 2, 0, 2), ""
+	cube := hsi.ForCube(must(hsi.LoadCube("a.hdr", crop)))
+	if got := fmt.Sprint(must(hsi.LoadLabels("a.csv", cube, crop, quiet)).Values()); got != "[1 0]" {
+		t.Errorf("got %s", got)
+	}
+	if must(0, hsi.Convert("a.csv", "b.csv", cube, crop, heard(&said))); !strings.Contains(said, "count from the crop's corner") {
+		t.Errorf("got %q", said)
+	}
+}
+
+func TestAFilesOwnNumbersGiveWayToItsNames(t *testing.T) {
+	inFreshFolder(t)
+	truth := must(hsi.NewLabels(1, 4, []int{1, 2, 3, 0})).WithNames(map[int]string{1: "Water", 2: "Corn", 3: "Oats"})
+	own := must(hsi.NewLabels(1, 4, []int{1, 2, 3, 0}))
+	for _, name := range []string{"a.hdr", "a.tif", "a.mat", "a.png", "a.csv"} {
+		for want, names := range map[string]map[int]string{
+			"[2 1 4 0] WATER": {1: "corn", 2: "WATER", 3: "Bare"},
+			"[1 2 3 0] water": {1: "water", 2: "Maize", 3: "Oats"},
+		} {
+			must(0, hsi.SaveLabels(name, own.WithNames(names)))
+			got := must(hsi.LoadLabels(name, hsi.MatchClasses(truth), hsi.ForCube(must(hsi.NewCube(1, 4, 1, make([]float64, 4)))), quiet))
+			if fmt.Sprint(got.Values(), " ", got.Name(1)) != want {
+				t.Errorf("%s: got %v with %s first, want %s", name, got.Values(), got.Name(1), want)
+			}
+		}
+	}
 }

@@ -52,8 +52,8 @@ func SaveLabels(path string, labels *Labels, options ...CallOption) (err error) 
 
 // Convert rewrites a file in the format that out's extension asks for, as
 // [SaveCube] does, but always with the stored values: nothing is scaled, masked
-// or dropped, unless an option says so. If either file is a CSV, or out is a
-// PNG, it is [LoadLabels] and then [SaveLabels].
+// or dropped, unless an option says so. If either file is a CSV, out is a
+// PNG, or [ForCube] or [MatchClasses] is given, it is [LoadLabels] and then [SaveLabels].
 func Convert(in, out string, options ...LoadOption) error {
 	s := configure(options)
 	t := s.start()
@@ -69,6 +69,9 @@ func Convert(in, out string, options ...LoadOption) error {
 		return fmt.Errorf("load %s: %w", in, err)
 	}
 	if labels != nil {
+		if target.Format == output.CSV && s.crop != nil && s.crop.Top+s.crop.Left > 0 {
+			t.Noticef("the rows and columns in %s count from the crop's corner, so load it for the cropped cube without a crop of its own", out)
+		}
 		err = format.SaveMap(t, target, labels.rows, labels.cols, labels.values, labels.meta)
 	} else {
 		if data.Masked != nil {
@@ -90,7 +93,7 @@ func (s *loadSettings) loadToConvert(t *task.Task, path string, asLabels bool) (
 		return nil, nil, err
 	}
 	defer source.Close()
-	if asLabels || source.File == nil {
+	if asLabels || source.File == nil || s.forCube != nil || s.matching != nil {
 		labels, err := s.labelsFrom(source, false)
 		return nil, labels, err
 	}

@@ -1,6 +1,8 @@
 package hsi
 
 import (
+	"errors"
+
 	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/synthetic"
 )
@@ -33,6 +35,9 @@ func Demo(options ...SeedOption) *Scene {
 
 // Crop returns rows [top, bottom) and columns [left, right) of the cube and the truth.
 func (s *Scene) Crop(top, bottom, left, right int) (*Scene, error) {
+	if s.Cube == nil || s.Truth == nil {
+		return nil, errors.New("crop: the scene lacks its cube or its truth; crop the one that it has")
+	}
 	cube, err := s.Cube.Crop(top, bottom, left, right)
 	if err != nil {
 		return nil, err

@@ -50,6 +50,36 @@ def test_a_background_that_is_not_index_0_gets_a_notice(files):
     assert "black is number 3 in the palette" in files.run("convert", "a.png", "b.png").stderr
 
 
+def test_a_white_background_that_is_not_index_0_gets_a_notice(files):
+    for classes, noticed in ((np.maximum(MAP, 3 * (MAP != 1)), True), (MAP, False)):
+        picture = Image.fromarray(classes.astype("uint8"))
+        picture.putpalette(bytes([9, 9, 9, 0, 0, 255, 0, 200, 0, 255, 255, 255]))
+        picture.save(files / "a.png")
+        assert ("white is number 3" in files.run("convert", "a.png", "b.png").stderr) == noticed
+
+
+def test_a_crop_of_a_picture_has_the_numbers_of_the_whole(files):
+    Image.fromarray(COLOURS[MAP]).save(files / "a.png")
+    np.testing.assert_array_equal(as_labels(files, "a.png", "--crop", "1:3,2:4"), MAP[1:, 2:])
+
+
+@pytest.mark.parametrize(("nodata", "noticed"), [(255, True), (0, False), (None, False)])
+def test_class_0_beside_another_no_data_value_gets_a_notice(files, nodata, noticed):
+    gdal_write(files / "a.tif", MAP[:, :, None], nodata=nodata)
+    assert ("so 3 more have none" in files.run("convert", "a.tif", "b.png").stderr) == noticed
+
+
+def test_a_map_takes_the_place_of_its_cube(files):
+    transform = rasterio.Affine(30, 0, 3e5, 0, -30, 5e6)
+    gdal_write(files / "cube.tif", np.dstack([MAP] * 2), crs="EPSG:32633", transform=transform)
+    np.save(files / "a.npy", MAP)
+    files.run("convert", "a.npy", "a.tif", "--like", "cube.tif")
+    with gdal_open(files / "a.tif") as image:
+        assert (image.transform, image.crs.to_epsg()) == (transform, 32633)
+    np.save(files / "a.npy", MAP.T)
+    assert "transposed" in files.refusal("a.npy", "--like", "cube.tif")
+
+
 def test_our_own_map_survives_being_saved_in_colour(files):
     np.save(files / "a.npy", MAP * 5)
     files.run("convert", "a.npy", "a.png")

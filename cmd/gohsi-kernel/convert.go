@@ -42,7 +42,7 @@ from 0, and a range FROM:TO excludes TO.`,
 	set.StringSliceVar(&flags.dropBands, "drop-bands", nil, "leave out these bands, a `list` of numbers and ranges")
 	set.StringSliceVar(&flags.wavelengths, "wavelengths", nil, "keep the bands in these `ranges` of nanometres")
 	set.StringSliceVar(&flags.dropWavelengths, "drop-wavelengths", nil, "leave out the bands in these `ranges` of nanometres")
-	set.StringVar(&flags.like, "like", "", "the `cube` that a CSV's points belong to")
+	set.StringVar(&flags.like, "like", "", "the `cube` that a label map or a CSV's points belong to; it lends its georeferencing")
 	return command
 }
 

@@ -24,7 +24,7 @@ func (im *Image) IsPicture() bool {
 
 // Classes returns each pixel's class, with 0 for no data, and the legend. A
 // picture's colours take their numbers from known where it has them.
-func Classes(t *task.Task, r *raster.Raster, known *raster.Meta) ([]int, raster.Meta, error) {
+func Classes(t *task.Task, name string, r *raster.Raster, known *raster.Meta) ([]int, raster.Meta, error) {
 	legend := raster.Meta{Geo: r.Geo, ClassNames: r.ClassNames, ClassColors: r.ClassColors}
 	if err := memory.Require("the label map", int64(r.Rows*r.Cols)*8); err != nil {
 		return nil, legend, err
@@ -32,11 +32,15 @@ func Classes(t *task.Task, r *raster.Raster, known *raster.Meta) ([]int, raster.
 	if r.Bands > 1 {
 		return colorClasses(t, r, known)
 	}
-	classes := make([]int, r.Rows*r.Cols)
+	classes, zeros, hasOtherBlank := make([]int, r.Rows*r.Cols), 0, r.NoData != nil && *r.NoData != 0
 	for pixel := range classes {
 		value := r.At(pixel, 0)
 		if math.IsNaN(value) {
+			hasOtherBlank = hasOtherBlank || r.NoData == nil
 			continue
+		}
+		if value == 0 {
+			zeros++
 		}
 		class, whole := r.Values.Int(pixel)
 		if r.Gains != nil {
@@ -50,6 +54,9 @@ func Classes(t *task.Task, r *raster.Raster, known *raster.Meta) ([]int, raster.
 				pixel/r.Cols, pixel%r.Cols, value)
 		}
 		classes[pixel] = class
+	}
+	if zeros > 0 && hasOtherBlank {
+		t.Noticef("%s marks pixels with no data in another way than 0, but 0 means no label here, so %d more have none; if 0 is a class, give it another number", name, zeros)
 	}
 	return classes, legend, nil
 }

@@ -98,7 +98,7 @@ func exercise(t *testing.T, s *Source) {
 		}
 		whole.Pixel(0, make([]float64, whole.Bands))
 		if whole.Bands == 1 || image.IsPicture() {
-			_, _, _ = Classes(nil, whole, nil)
+			_, _, _ = Classes(nil, "", whole, nil)
 		}
 		w := array.Window{Top: image.Rows / 2, Bottom: image.Rows, Left: image.Cols / 3, Right: image.Cols, Bands: []int{image.Bands - 1}}
 		part, err := image.Load(w)

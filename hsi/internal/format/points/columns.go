@@ -50,9 +50,15 @@ var (
 
 // columns are indices into a row, or −1.
 type columns struct {
-	kind                       Coordinates
-	first, second, class, name int
-	width                      int
+	pair
+	onMap       pair // map coordinates that stand beside a row and a column
+	class, name int
+	width       int
+}
+
+type pair struct {
+	kind          Coordinates
+	first, second int
 }
 
 func normalised(r row) []string {
@@ -73,18 +79,25 @@ func findColumn(header []string, groups ...string) int {
 	return -1
 }
 
+// findPair returns the first pair of coordinates that is of a kind, or a later one. Its kind is Unnamed if there is none.
+func findPair(header []string, from Coordinates) pair {
+	for kind := from; kind < Unnamed; kind++ {
+		if p := (pair{kind, findColumn(header, coordinateNames[kind][0]), findColumn(header, coordinateNames[kind][1])}); p.first >= 0 && p.second >= 0 {
+			return p
+		}
+	}
+	return pair{kind: Unnamed}
+}
+
 // headerColumns is false if r does not name two coordinates.
 func headerColumns(r row) (_ columns, ok bool, err error) {
 	header := normalised(r)
-	c := columns{class: findColumn(header, classNames...), name: findColumn(header, nameNames[0]), width: len(header)}
-	for kind, names := range coordinateNames {
-		if c.first, c.second = findColumn(header, names[0]), findColumn(header, names[1]); c.first >= 0 && c.second >= 0 {
-			c.kind, ok = Coordinates(kind), true
-			break
-		}
-	}
-	if !ok {
+	c := columns{pair: findPair(header, RowCol), class: findColumn(header, classNames...), name: findColumn(header, nameNames[0]), width: len(header)}
+	if c.kind == Unnamed {
 		return c, false, nil
+	}
+	if c.kind == RowCol {
+		c.onMap = findPair(header, XY)
 	}
 	if c.name < 0 {
 		c.name = findColumn(header, nameNames[1])
@@ -129,7 +142,7 @@ func findColumns(rows []row) (columns, []row, error) {
 		above := rows[start-1]
 		return columns{}, nil, fmt.Errorf("line %d has the columns %.120q, which do not say which are the coordinates; %s", above.line, strings.Join(above.cells, ", "), headerAdvice)
 	}
-	c := columns{kind: Unnamed, first: margin, second: margin + 1, class: margin + 2, name: -1, width: len(first.cells)}
+	c := columns{pair: pair{Unnamed, margin, margin + 1}, class: margin + 2, name: -1, width: len(first.cells)}
 	switch count := len(first.cells) - margin; {
 	case count == 2:
 		c.class = -1

@@ -46,6 +46,10 @@ func (t *Table) allIn(g Grid, locate locator) bool {
 	return !slices.ContainsFunc(t.Points, func(p Point) bool { return !g.holds(locate(p)) })
 }
 
+func (t *Table) anyIn(g Grid, locate locator) bool {
+	return slices.ContainsFunc(t.Points, func(p Point) bool { return g.holds(locate(p)) })
+}
+
 func fractional(p Point) bool {
 	return p.First != math.Trunc(p.First) || p.Second != math.Trunc(p.Second)
 }
@@ -54,6 +58,9 @@ func fractional(p Point) bool {
 func (t *Table) Place(g Grid) ([]int, error) {
 	locate, onMap, err := t.locator(g)
 	if err != nil {
+		return nil, err
+	}
+	if err := t.checkAgainstMap(g); err != nil {
 		return nil, err
 	}
 	classes, lines, outside := make([]int, g.Rows*g.Cols), map[int]int{}, 0
@@ -82,11 +89,47 @@ func (t *Table) Place(g Grid) ([]int, error) {
 	return classes, nil
 }
 
+// checkAgainstMap refuses rows and columns that the map coordinates beside them contradict.
+// Coordinates outside the image say nothing: they may be of another system.
+func (t *Table) checkAgainstMap(g Grid) error {
+	if t.onMap == nil || g.Geo == nil {
+		return nil
+	}
+	locate, _, err := t.onMap.locator(g)
+	if err != nil {
+		return nil //nolint:nilerr // they cannot be placed, and need not be
+	}
+	byLine := map[int]Point{}
+	for _, p := range t.Points {
+		byLine[p.Line] = p
+	}
+	const reach = 0.75 // from a pixel's centre, so that a corner's rounded coordinates pass
+	for _, mapped := range t.onMap.Points {
+		p, labelled := byLine[mapped.Line]
+		row, col := g.byIndex(p)
+		mapRow, mapCol := locate(mapped)
+		if labelled && g.holds(mapRow, mapCol) && max(math.Abs(row+0.5-mapRow), math.Abs(col+0.5-mapCol)) > reach {
+			return fmt.Errorf("line %d gives row %s, column %s, but its %s lie in row %d, column %d, counting from 0; delete or rename the pair of columns that does not apply",
+				p.Line, text.Format(p.First), text.Format(p.Second), t.onMap.Coordinates, int(mapRow)+g.Top, int(mapCol)+g.Left)
+		}
+	}
+	return nil
+}
+
+// looksMapped says whether unnamed coordinates lie in the image as x and y, and do not as rows and columns.
+func (t *Table) looksMapped(g Grid) bool {
+	lieIn := t.allIn
+	if g.Cropped {
+		lieIn = t.anyIn
+	}
+	return g.Geo != nil && lieIn(g, g.byMap) && (!lieIn(g, g.byIndex) || slices.ContainsFunc(t.Points, fractional))
+}
+
 func (t *Table) locator(g Grid) (_ locator, onMap bool, _ error) {
 	switch {
 	case t.Coordinates == RowCol:
 		return g.byIndex, false, nil
-	case t.Coordinates == Unnamed && g.Geo != nil && t.allIn(g, g.byMap) && (!t.allIn(g, g.byIndex) || slices.ContainsFunc(t.Points, fractional)):
+	case t.Coordinates == Unnamed && t.looksMapped(g):
 		t.task.Noticef("%s has no header; its coordinates are taken as map x and y, because as such they lie in the image", t.file)
 		return g.byMap, true, nil
 	case t.Coordinates == Unnamed:
@@ -122,7 +165,7 @@ func (t *Table) outsideError(g Grid, p Point, locate locator, onMap bool) error 
 		hint = "; the two coordinates look swapped"
 	case onMap && t.allIn(g, swapped(g.byIndex)):
 		hint = `; if x and y count pixels, name them "col" and "row"`
-	case slices.ContainsFunc(t.Points, func(p Point) bool { return g.holds(locate(p)) }):
+	case t.anyIn(g, locate):
 		hint = "; delete it, or if the cube is a crop, load the labels with the same hsi.Crop"
 	case onMap:
 		hint = fmt.Sprintf(" (%s); are the points in another coordinate system?", g.Geo)

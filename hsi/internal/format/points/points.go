@@ -31,8 +31,9 @@ type Table struct {
 	Points      []Point
 	Names       map[int]string
 
-	file string
-	task *task.Task
+	onMap *Table // the same points by their map coordinates, if the file has those too
+	file  string
+	task  *task.Task
 }
 
 // A Point is one row of a table.
@@ -72,6 +73,9 @@ func Read(in *array.Input, options Options) (*Table, error) {
 	numbers := notationOf(rows, []int{c.first, c.second, c.class}, separator)
 	if err := t.readPoints(rows, c, numbers); err != nil {
 		return nil, err
+	}
+	if c.onMap.kind == XY || c.onMap.kind == LonLat {
+		t.readMapCoordinates(rows, c.onMap, separator)
 	}
 	if slices.ContainsFunc(t.Points, func(p Point) bool { return !numeric.MatchString(p.label) }) {
 		err = t.numberNames(options.Known)
@@ -135,6 +139,19 @@ func (t *Table) readPoints(rows []row, c columns, numbers notation) error {
 		t.task.Noticef("%s: rows with no class are skipped (%d, the first on line %d)", t.file, len(unlabelled), unlabelled[0])
 	}
 	return nil
+}
+
+// readMapCoordinates keeps those that can be read. They serve only as a check.
+func (t *Table) readMapCoordinates(rows []row, p pair, separator rune) {
+	t.onMap = &Table{Coordinates: p.kind}
+	numbers := notationOf(rows, []int{p.first, p.second}, separator)
+	for _, r := range rows {
+		first, firstErr := numbers.parse(r.cell(p.first))
+		second, secondErr := numbers.parse(r.cell(p.second))
+		if firstErr == nil && secondErr == nil {
+			t.onMap.Points = append(t.onMap.Points, Point{Line: r.line, First: first, Second: second})
+		}
+	}
 }
 
 // readNumbers takes classes that are all numbers, and their names if each has
