@@ -21,7 +21,7 @@ func Sweep(cube *Cube, truth *Labels, options ...SweepOption) (_ *Trials, err er
 	defer wrap(&err, "sweep")
 	s := configure(options)
 	t := s.start()
-	grid, err := s.candidates()
+	grid, err := s.candidates(t)
 	if err != nil {
 		return nil, err
 	}

@@ -1,10 +1,13 @@
 package hsi
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"time"
+
+	"gohsi/hsi/internal/task"
 )
 
 // A SweepOption is an option of [Sweep]. Every [ClassifyOption] is one, and
@@ -54,7 +57,8 @@ type namedMethod struct {
 }
 
 // Method adds a named way to classify, for comparison with others on the same
-// splits. Its options override the call's own.
+// splits. Its options override the call's own, and the grid does not vary what
+// they set. A whole method, such as [Auto], sets the kernel and α.
 func Method(name string, options ...ClassifyOption) GridOption {
 	method := namedMethod{name, slices.Clone(options)}
 	return setter(func(s *settings) { s.methods = append(s.methods, method) })
@@ -147,6 +151,32 @@ func Slurm(cluster Cluster) SweepOption { return setter(func(s *settings) { s.cl
 type candidate struct {
 	method string
 	*settings
+	options []ClassifyOption // what the method and the grid added to the call's own
+	fixed   []Axis           // what the method sets itself; BySpectral stands for the kernel
+}
+
+// axesSetBy finds which of the grid's axes some options set, even if to the
+// default, by what they do to values that no option would give.
+func axesSetBy(options []ClassifyOption) (set []Axis) {
+	unset := errors.New("unset")
+	s := configure([]ClassifyOption{Kernel{err: unset}, Sigma2(math.NaN()), Alpha(math.NaN()), Window(math.MinInt)})
+	applyAll(s, options)
+	for axis, isSet := range map[Axis]bool{
+		BySpectral: !errors.Is(s.kernel.err, unset), BySigma2: !math.IsNaN(s.sigma2), ByAlpha: !math.IsNaN(s.alpha), ByWindow: s.window != math.MinInt,
+	} {
+		if isSet {
+			set = append(set, axis)
+		}
+	}
+	return set
+}
+
+// with returns the candidate after more options.
+func (c candidate) with(options ...ClassifyOption) candidate {
+	own := *c.settings
+	applyAll(&own, options)
+	c.settings, c.options = &own, slices.Concat(c.options, options)
+	return c
 }
 
 func settingsOf(grid []candidate) []*settings {
@@ -161,7 +191,7 @@ func settingsOf(grid []candidate) []*settings {
 const maxCandidates = 1_000_000
 
 // candidates expands the grid, and checks every setting before any is run.
-func (s *settings) candidates() ([]candidate, error) {
+func (s *settings) candidates(t *task.Task) ([]candidate, error) {
 	grid := []candidate{{settings: s}}
 	if s.methods != nil {
 		grid = nil
@@ -170,14 +200,12 @@ func (s *settings) candidates() ([]candidate, error) {
 		if slices.ContainsFunc(grid, func(c candidate) bool { return c.method == method.name }) {
 			return nil, fmt.Errorf("two methods are called %q", method.name)
 		}
-		own := *s
-		applyAll(&own, method.options)
-		grid = append(grid, candidate{method.name, &own})
+		grid = append(grid, candidate{method: method.name, settings: s, fixed: axesSetBy(method.options)}.with(method.options...))
 	}
-	grid, err := vary(grid, nil, "VaryKernel", s.kernels, func(s *settings, k Kernel) { s.kernel = k })
-	grid, err = vary(grid, err, "VarySigma2", s.sigma2s, func(s *settings, v float64) { Sigma2(v).apply(s) })
-	grid, err = vary(grid, err, "VaryAlpha", s.alphas, func(s *settings, v float64) { Alpha(v).apply(s) })
-	grid, err = vary(grid, err, "VaryWindow", s.windows, func(s *settings, v int) { Window(v).apply(s) })
+	grid, err := vary(t, grid, nil, "VaryKernel", BySpectral, s.kernels, func(k Kernel) Kernel { return k })
+	grid, err = vary(t, grid, err, "VarySigma2", BySigma2, s.sigma2s, Sigma2)
+	grid, err = vary(t, grid, err, "VaryAlpha", ByAlpha, s.alphas, Alpha)
+	grid, err = vary(t, grid, err, "VaryWindow", ByWindow, s.windows, Window)
 	for i := 0; err == nil && i < len(grid); i++ {
 		if err = grid[i].checkMethod(); err != nil && grid[i].method != "" {
 			err = fmt.Errorf("%s: %w", grid[i].method, err)
@@ -186,7 +214,7 @@ func (s *settings) candidates() ([]candidate, error) {
 	return grid, err
 }
 
-func vary[T any](grid []candidate, err error, name string, values *[]T, set func(*settings, T)) ([]candidate, error) {
+func vary[T any, O ClassifyOption](t *task.Task, grid []candidate, err error, name string, axis Axis, values *[]T, set func(T) O) ([]candidate, error) {
 	switch {
 	case err != nil || values == nil:
 		return grid, err
@@ -197,11 +225,16 @@ func vary[T any](grid []candidate, err error, name string, values *[]T, set func
 	}
 	var varied []candidate
 	for _, c := range grid {
-		for _, value := range *values {
-			own := *c.settings
-			set(&own, value)
-			varied = append(varied, candidate{c.method, &own})
+		if slices.Contains(c.fixed, axis) {
+			varied = append(varied, c)
+			continue
 		}
+		for _, value := range *values {
+			varied = append(varied, c.with(set(value)))
+		}
+	}
+	if !slices.ContainsFunc(grid, func(c candidate) bool { return !slices.Contains(c.fixed, axis) }) {
+		t.Noticef("%s has no effect here, since every Method sets that itself; to vary a part of a whole method, give that outside Method", name)
 	}
 	return varied, nil
 }

@@ -6,7 +6,7 @@ import (
 )
 
 func TestTasksKeepSharedKernelsTogether(t *testing.T) {
-	grid, err := configure([]SweepOption{VaryKernel(Triangle(10)...), VarySigma2(10, 20, 30)}).candidates()
+	grid, err := configure([]SweepOption{VaryKernel(Triangle(10)...), VarySigma2(10, 20, 30)}).candidates(nil)
 	if err != nil {
 		t.Fatal(err)
 	}

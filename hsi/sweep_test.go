@@ -223,3 +223,21 @@ func TestANewerStoreIsRefused(t *testing.T) {
 	}
 	wantError(t, errorOf(hsi.Sweep(scene.Cube, scene.Truth, hsi.Store(folder))), "upgrade gohsi")
 }
+
+func TestTheGridLeavesAMethodsOwnOptions(t *testing.T) {
+	scene, said := smallScene(), ""
+	trials := must(hsi.Sweep(scene.Cube, scene.Truth, hsi.Runs(2), hsi.LabelCounts(2), heard(&said),
+		hsi.Method("paper"), hsi.Method("position alone", hsi.Position(1), hsi.Alpha(0.5)), hsi.Method("auto", hsi.Auto()),
+		hsi.VaryKernel(hsi.Spectral(1), hsi.LocalMean(1)), hsi.VaryAlpha(0.3, 0.6)))
+	alone := must(hsi.Sweep(scene.Cube, scene.Truth, hsi.Runs(2), hsi.LabelCounts(2), hsi.Position(1))).Rows[0]
+	if row := must(trials.Find("position alone", 2)); len(trials.Rows) != 6 || !slices.Equal(row.OA.Runs, alone.OA.Runs) || strings.Contains(said, "no effect") {
+		t.Errorf("%s%v", said, trials)
+	}
+	if text := trials.Versus("position alone").String(); !strings.Contains(text, "paper, 1 local mean, α 0.6") || strings.Contains(text, "auto,") {
+		t.Errorf("rows are misnamed:\n%s", text)
+	}
+	trials = must(hsi.Sweep(scene.Cube, scene.Truth, hsi.Runs(1), heard(&said), hsi.Method("wide", hsi.Sigma2(200)), hsi.VarySigma2(10, 20)))
+	if len(trials.Rows) != 1 || trials.Rows[0].Sigma2 != 200 || !strings.Contains(said, "VarySigma2 has no effect") {
+		t.Errorf("%s%v", said, trials)
+	}
+}

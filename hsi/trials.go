@@ -30,6 +30,7 @@ type Trial struct {
 	PerClass      map[int]Summary // each class's accuracy
 
 	settings   *settings
+	fixed      []Axis // what its method sets itself
 	experiment *experiment
 	peeked     int // how many settings it was chosen from by test accuracy
 }
@@ -80,7 +81,7 @@ func (e *experiment) trial(p *piece) Trial {
 	s := p.settings
 	trial := Trial{
 		Method: p.method, Kernel: s.kernel, Sigma2: s.sigma2, Alpha: s.alpha, Window: s.window, Labels: p.labels,
-		PerClass: map[int]Summary{}, settings: s, experiment: e,
+		PerClass: map[int]Summary{}, settings: s, fixed: p.fixed, experiment: e,
 	}
 	oa, aa, kappa := make([]float64, e.runs), make([]float64, e.runs), make([]float64, e.runs)
 	for run, tallies := range p.outcome.Runs {

@@ -65,7 +65,7 @@ func (t *Trials) namerWithout(axes ...Axis) func(Trial) string {
 	return func(row Trial) string {
 		var parts []string
 		for _, field := range fields {
-			if text := field.text(row); text != "" {
+			if text := field.text(row); text != "" && !slices.Contains(row.fixed, field.axis) {
 				parts = append(parts, text)
 			}
 		}

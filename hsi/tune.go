@@ -28,7 +28,7 @@ func Tune(cube *Cube, train *Labels, options ...TuneOption) (_ *Tuning, err erro
 	defer wrap(&err, "tune")
 	s := configure(options)
 	t := s.start()
-	grid, err := s.candidates()
+	grid, err := s.candidates(t)
 	if err != nil {
 		return nil, err
 	}
