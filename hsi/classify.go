@@ -35,14 +35,6 @@ func (s *settings) checkMethod() error {
 	return cmp.Or(s.featureSettings.check(), s.kernel.check(), s.graphSettings.check(), s.propagateSettings.check())
 }
 
-// giveMethodTo copies the settings that say how to classify, and none that
-// belong to the call.
-func (s *settings) giveMethodTo(to *settings) {
-	call, split, figure, sweep := to.callSettings, to.splitSettings, to.figureSettings, to.sweepSettings
-	*to = *s
-	to.callSettings, to.splitSettings, to.figureSettings, to.sweepSettings = call, split, figure, sweep
-}
-
 // A workbench classifies one cube under one setting after another, and keeps
 // the features and kernels of the last for as long as they serve.
 type workbench struct {
@@ -63,7 +55,7 @@ func (w *workbench) featuresFor(t *task.Task, s *settings) (_ *Features, err err
 // sharesKernels says whether two settings differ at most in the kernel's
 // weights and in how labels are propagated.
 func (s *settings) sharesKernels(other *settings) bool {
-	return s.featureSettings == other.featureSettings && s.graphSettings == other.graphSettings && s.seed == other.seed
+	return s.featureSettings == other.featureSettings && s.graphSettings == other.graphSettings
 }
 
 func (w *workbench) graphFor(t *task.Task, s *settings) (*Graph, error) {

@@ -21,9 +21,10 @@ type graphSettings struct {
 
 	approximate       bool
 	sampledNeighbours int
+	samplingSeed      uint64 // the call's seed, unless a Tuning brings its own
 }
 
-var defaultGraphSettings = graphSettings{sigma2: 20}
+var defaultGraphSettings = graphSettings{sigma2: 20, samplingSeed: defaultSeed}
 
 // Sigma2 sets σ² of the position kernel, in square pixels; the default is 20.
 // The other kernels' bandwidths follow from it, so that max‖Δ‖² / σ² is the
@@ -97,7 +98,7 @@ func buildGraph(t *task.Task, features *Features, kernel Kernel, s *settings) (_
 	if err != nil {
 		return nil, err
 	}
-	builder.Neighbours, builder.Seed = s.sampledNeighbours, s.seed
+	builder.Neighbours, builder.Seed = s.sampledNeighbours, s.samplingSeed
 	return graphFrom(t, builder, features, kernel, s)
 }
 

@@ -32,7 +32,7 @@ func configure[O option](options []O) *settings {
 		propagateSettings: defaultPropagateSettings,
 		sweepSettings:     defaultSweepSettings,
 		kernel:            Compose(Spectral(0.45), Position(0.55)),
-		seed:              1,
+		seed:              defaultSeed,
 	}
 	applyAll(s, options)
 	return s
@@ -117,9 +117,13 @@ type CallOption interface {
 	forAnyCall()
 }
 
+const defaultSeed = 1
+
 // Seed fixes a call's random choices. The default is 1, so a call without it
 // repeats too.
-func Seed(seed int) SeedOption { return setter(func(s *settings) { s.seed = uint64(seed) }) }
+func Seed(seed int) SeedOption {
+	return setter(func(s *settings) { s.seed, s.samplingSeed = uint64(seed), uint64(seed) })
+}
 
 // Progress says how far one stage of a long call has come.
 type Progress struct {

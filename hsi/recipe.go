@@ -49,7 +49,7 @@ var sourceNames = []string{
 }
 
 func (s *settings) recipe(in *inputs) recipe {
-	r := recipe{Sigma2: s.sigma2, Alpha: s.alpha, Window: s.window, Scale: s.scaling.String(), Solver: s.solver.String(), Seed: int64(s.seed)}
+	r := recipe{Sigma2: s.sigma2, Alpha: s.alpha, Window: s.window, Scale: s.scaling.String(), Solver: s.solver.String(), Seed: int64(s.samplingSeed)}
 	r.Approximate = s.sampledNeighbours
 	if s.mask != nil {
 		r.Mask = in.labels(s.mask)

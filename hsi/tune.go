@@ -11,7 +11,8 @@ import (
 
 // A Tuning is the choice that [Tune] made.
 type Tuning struct {
-	// Best gives [Classify] the chosen settings.
+	// Best stands for the options of [Classify] that Tune was given, and those of
+	// the chosen setting. It leaves a call's other options, and a sweep's splits, as they are.
 	Best ClassifyOption
 	// Accuracy is the share of held-out training labels that Best got right.
 	// As the highest of many, it overstates the accuracy on new pixels.
@@ -68,10 +69,29 @@ func Tune(cube *Cube, train *Labels, options ...TuneOption) (_ *Tuning, err erro
 		stage.Add(1)
 	}
 	slices.SortStableFunc(grid, func(a, b candidate) int { return cmp.Compare(right[b.settings], right[a.settings]) })
-	best := grid[0].settings
-	tuning := &Tuning{Best: setter(best.giveMethodTo), Accuracy: float64(right[best]) / float64(held)}
+	best := grid[0]
+	tuning := &Tuning{Best: best.replay(slices.Clone(options)), Accuracy: float64(right[best.settings]) / float64(held)}
 	tuning.table = tuningTable(cube.origin, grid, right, len(folds), held)
 	return tuning, nil
+}
+
+// replay is an option that applies the options of the call that made the
+// candidate, and then its own, but keeps of them only what says how to classify.
+func (c candidate) replay(given []TuneOption) ClassifyOption {
+	return setter(func(s *settings) {
+		before := *s
+		// These add up, so a call that repeats Tune's options would get them twice.
+		if c.transforms.count > 0 {
+			s.transforms = chain{}
+		}
+		if c.blend != nil {
+			s.blend = nil
+		}
+		s.sweepSettings = sweepSettings{}
+		applyAll(s, given)
+		applyAll(s, c.options)
+		s.callSettings, s.sweepSettings, s.seed, s.guess = before.callSettings, before.sweepSettings, before.seed, before.guess
+	})
 }
 
 // cutIntoFolds deals the labelled pixels of each class, shuffled, to the folds in turn.

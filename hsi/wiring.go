@@ -234,7 +234,7 @@ type graphPart struct {
 }
 
 func (g *Graph) blendIn(t *task.Task, b *blend) error {
-	builder := &affinity.Builder{Nodes: g.nodes, Sigma2: b.other.sigma2, Budget: g.budget, Neighbours: b.other.sampledNeighbours, Seed: b.other.seed}
+	builder := &affinity.Builder{Nodes: g.nodes, Sigma2: b.other.sigma2, Budget: g.budget, Neighbours: b.other.sampledNeighbours, Seed: b.other.samplingSeed}
 	other, err := graphFrom(t, builder, g.features, b.other.kernel, b.other)
 	if err != nil {
 		return err
