@@ -171,3 +171,12 @@ func TestKernelsShowTheirFormula(t *testing.T) {
 		}
 	}
 }
+
+func TestAgreementSaysWhichLabelSetItIsOf(t *testing.T) {
+	scene := smallScene()
+	graph := must(hsi.BuildGraph(must(hsi.BuildFeatures(scene.Cube)), hsi.Spectral(1), hsi.Approximate(2)))
+	trains := []*hsi.Labels{must(hsi.SplitPerClass(scene.Truth, 9)).Train, must(hsi.SplitPerClass(scene.Truth, 1)).Train}
+	if said := strings.Join(must(hsi.PropagateAll(graph, trains, quiet))[1].Notices(), "\n"); !strings.Contains(said, "the first of 2 label sets agrees") {
+		t.Errorf("got %q", said)
+	}
+}

@@ -2,6 +2,7 @@ package hsi
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"gohsi/hsi/internal/affinity"
@@ -17,7 +18,8 @@ import (
 // for the rest; 32 is a good number. Position stays exact.
 //
 // Each result then has a notice of how well it agrees with the exact solution,
-// on a part of the scene that is small enough for both.
+// on a part of the scene that is small enough for both. Of several label sets
+// solved at once, only the first is measured.
 func Approximate(neighbours int) GraphOption {
 	return setter(func(s *settings) { s.approximate, s.sampledNeighbours = true, neighbours })
 }
@@ -27,10 +29,10 @@ func (g *Graph) isApproximate() bool { return g.sum != nil && g.sum.Approximate(
 // comparedNodes is the size of the part on which both solutions are computed.
 const comparedNodes = 12000
 
-// noteAgreement measures how far the approximate map of a label set is from the
+// noteAgreement measures how far the approximate map of the first label set is from the
 // exact one, under the same learner. It keeps the whole scene's bandwidths.
-func (g *Graph) noteAgreement(t *task.Task, set solve.LabelSet, classes []int, s propagateSettings) error {
-	nodes, part := g.comparedPart(set)
+func (g *Graph) noteAgreement(t *task.Task, sets []solve.LabelSet, classes [][]int, s propagateSettings) error {
+	nodes, part := g.comparedPart(sets[0])
 	s.solver, s.guess = Fastest, nil
 	if len(nodes.Pixels) < g.Nodes() {
 		s.priors = nil // a window has shares of its own
@@ -48,7 +50,7 @@ func (g *Graph) noteAgreement(t *task.Task, set solve.LabelSet, classes []int, s
 			return err
 		}
 		small := &Graph{features: g.features, builder: g.builder, nodes: nodes, budget: g.budget, edges: sum, sum: sum}
-		all, _, err := small.learn(quiet, []solve.LabelSet{part}, [][]int{classes}, s)
+		all, _, err := small.learn(quiet, []solve.LabelSet{part}, classes[:1], s)
 		if err != nil {
 			return err
 		}
@@ -70,7 +72,11 @@ func (g *Graph) noteAgreement(t *task.Task, set solve.LabelSet, classes []int, s
 		if len(labelled) < g.Nodes() {
 			where = "%s pixels of a window where both were run; the whole scene may agree less"
 		}
-		t.Noticef("the map is approximate: it agrees with the exact solution on %.2f%% of "+where, 100*float64(same)/float64(compared), table.Thousands(compared))
+		which := "the map is approximate: it"
+		if len(sets) > 1 {
+			which = fmt.Sprintf("the maps are approximate: that of the first of %d label sets", len(sets))
+		}
+		t.Noticef("%s agrees with the exact solution on %.2f%% of "+where, which, 100*float64(same)/float64(compared), table.Thousands(compared))
 	}
 	return nil
 }

@@ -119,7 +119,7 @@ func propagateAll(t *task.Task, graph *Graph, trains []*Labels, s *settings) (_ 
 		return nil, err
 	}
 	if graph.isApproximate() && s.solver != ClosedForm {
-		if err := graph.noteAgreement(t, sets[0], classes[0], s.propagateSettings); err != nil {
+		if err := graph.noteAgreement(t, sets, classes, s.propagateSettings); err != nil {
 			return nil, fmt.Errorf("comparing with the exact solution: %w", err)
 		}
 	}
