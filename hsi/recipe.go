@@ -155,9 +155,6 @@ func (s *settings) summary() string {
 	if s.scaling != defaultFeatureSettings.scaling {
 		parts = append(parts, fmt.Sprint("scale ", s.scaling))
 	}
-	if s.approximate {
-		parts = append(parts, fmt.Sprintf("approximate with %d neighbours", s.sampledNeighbours))
-	}
 	return strings.Join(append(parts, s.partsSummary()...), ", ")
 }
 

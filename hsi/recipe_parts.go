@@ -21,8 +21,45 @@ type partsRecipe struct {
 }
 
 type blendRecipe struct {
-	Share float64 `json:"share"`
-	Graph recipe  `json:"graph"`
+	Share float64     `json:"share"`
+	Graph graphRecipe `json:"graph"`
+}
+
+// A graphRecipe is what a blended graph has of its own. Its pixels and features
+// are those of the first.
+type graphRecipe struct {
+	Kernel      []termRecipe  `json:"kernel"`
+	Sigma2      float64       `json:"sigma2"`
+	Wiring      wiring        `json:"edges,omitzero"`
+	Approximate int           `json:"approximate,omitempty"`
+	Seed        int64         `json:"seed"`
+	Blends      []blendRecipe `json:"blends,omitempty"`
+}
+
+func (b *blend) recipes(in *inputs) (recipes []blendRecipe) {
+	for _, b := range b.list() {
+		s := b.other
+		recipes = append(recipes, blendRecipe{b.share, graphRecipe{
+			s.kernel.recipe(in), s.sigma2, s.wiring, s.sampledNeighbours, int64(s.samplingSeed), s.blend.recipes(in),
+		}})
+	}
+	return recipes
+}
+
+// blendFrom is the inverse of blend.recipes.
+func blendFrom(recipes []blendRecipe, in *storedInputs) (all *blend, err error) {
+	for _, r := range recipes {
+		s := configure([]GraphOption{Sigma2(r.Graph.Sigma2), Seed(int(r.Graph.Seed))})
+		s.wiring, s.approximate, s.sampledNeighbours = r.Graph.Wiring, r.Graph.Approximate != 0, r.Graph.Approximate
+		if s.kernel, err = kernelFrom(r.Graph.Kernel, in); err != nil {
+			return nil, err
+		}
+		if s.blend, err = blendFrom(r.Graph.Blends, in); err != nil {
+			return nil, err
+		}
+		all = &blend{all, r.Share, s}
+	}
+	return all, nil
 }
 
 type anchorRecipe struct {
@@ -32,10 +69,7 @@ type anchorRecipe struct {
 }
 
 func (s *settings) partsRecipe(in *inputs) partsRecipe {
-	r := partsRecipe{Method: s.method, Transforms: s.transforms.list(), Wiring: s.wiring, MinConfidence: s.minConfidence}
-	for _, b := range s.blend.list() {
-		r.Blends = append(r.Blends, blendRecipe{b.share, b.other.recipe(in)})
-	}
+	r := partsRecipe{Method: s.method, Transforms: s.transforms.list(), Wiring: s.wiring, Blends: s.blend.recipes(in), MinConfidence: s.minConfidence}
 	if s.learner != Spreading {
 		r.Learner = s.learner.String()
 	}
@@ -49,14 +83,10 @@ func (s *settings) partsRecipe(in *inputs) partsRecipe {
 }
 
 // restore is the inverse of settings.partsRecipe.
-func (r partsRecipe) restore(s *settings, in *storedInputs) error {
+func (r partsRecipe) restore(s *settings, in *storedInputs) (err error) {
 	s.method, s.transforms, s.wiring, s.minConfidence = r.Method, chain{}.then(r.Transforms...), r.Wiring, r.MinConfidence
-	for _, b := range r.Blends {
-		other, err := b.Graph.settings(in)
-		if err != nil {
-			return err
-		}
-		s.blend = &blend{s.blend, b.Share, other}
+	if s.blend, err = blendFrom(r.Blends, in); err != nil {
+		return err
 	}
 	if r.Learner != "" {
 		s.learner = byName(r.Learner, Poisson)
@@ -87,6 +117,9 @@ func (s *settings) withoutAuto() (rest *settings, isAuto bool) {
 
 // partsSummary names the settings beyond the paper, a few words for each.
 func (s *settings) partsSummary() (parts []string) {
+	if s.approximate {
+		parts = append(parts, fmt.Sprintf("approximate with %d neighbours", s.sampledNeighbours))
+	}
 	for _, step := range s.transforms.list() {
 		parts = append(parts, step.String())
 	}
@@ -94,7 +127,11 @@ func (s *settings) partsSummary() (parts []string) {
 		parts = append(parts, s.wiring.String())
 	}
 	for _, b := range s.blend.list() {
-		other := append([]string{b.other.kernel.withoutZeros().String()}, b.other.partsSummary()...)
+		other := []string{b.other.kernel.withoutZeros().String()}
+		if b.other.readsSigma2() {
+			other = append(other, fmt.Sprintf("σ² %g", b.other.sigma2))
+		}
+		other = append(other, b.other.partsSummary()...)
 		parts = append(parts, fmt.Sprintf("blended with %g of (%s)", b.share, strings.Join(other, ", ")))
 	}
 	if s.learner != Spreading {
