@@ -111,6 +111,7 @@ func (w *workbench) usableLabels(t *task.Task, s *settings, train *Labels) (*Lab
 		return nil, err
 	}
 	usable := train.where(func(pixel, _ int) bool { return features.spectra.Valid[pixel] })
+	usable.drawn = train.drawn
 	if lost := train.Count() - usable.Count(); lost > 0 {
 		t.Noticef("%d of the %d training labels are on pixels with NaN or no-data, and are left out", lost, train.Count())
 	}

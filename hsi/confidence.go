@@ -115,6 +115,5 @@ func Suggest(result *Result, count int, among *Labels, options ...CallOption) (_
 func (l *Labels) With(row, col, class int) *Labels {
 	changed := l.withValues(slices.Clone(l.values))
 	changed.values[pixelIndex(row, col, l.rows, l.cols)] = class
-	changed.drawn = ""
 	return changed
 }

@@ -18,7 +18,6 @@ type Cube struct {
 type origin struct {
 	name      string
 	synthetic bool
-	drawn     string // how labels were drawn from a truth, with the seed
 }
 
 // NewCube copies values, given as rows × columns × bands with the band varying

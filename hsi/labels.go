@@ -16,6 +16,7 @@ type Labels struct {
 	values     []int
 	meta       raster.Meta // class names, colours and georeferencing
 	result     *Result     // if these are a result's map
+	drawn      string      // how just these values were drawn from a truth, with the seed
 }
 
 // NewLabels copies classes, given in row order.
@@ -29,7 +30,7 @@ func NewLabels(rows, cols int, classes []int) (*Labels, error) {
 // withValues returns other classes on the same grid, with the same legend.
 func (l *Labels) withValues(values []int) *Labels {
 	other := *l
-	other.values, other.result = values, nil
+	other.values, other.result, other.drawn = values, nil, ""
 	return &other
 }
 
@@ -129,12 +130,11 @@ func (l *Labels) Crop(top, bottom, left, right int) (*Labels, error) {
 	if err := checkCrop(top, bottom, left, right, l.rows, l.cols); err != nil {
 		return nil, err
 	}
-	crop := *l
-	crop.result = nil
-	crop.rows, crop.cols, crop.values = bottom-top, right-left, nil
+	crop := l.withValues(nil)
+	crop.rows, crop.cols = bottom-top, right-left
 	crop.meta.Geo = l.meta.Geo.Crop(top, left)
 	for row := top; row < bottom; row++ {
 		crop.values = append(crop.values, l.values[row*l.cols+left:row*l.cols+right]...)
 	}
-	return &crop, nil
+	return crop, nil
 }

@@ -62,10 +62,7 @@ func (t *Trials) Provenance() *Provenance {
 	p := &Provenance{
 		Version: version.Number,
 		Inputs:  map[string]string{"cube": in.cube(e.cube), "truth": e.truthChecksum()},
-		Splits:  fmt.Sprintf("%s of %v a class, seeds %d to %d", e.splitText(), t.labelCounts(), int64(e.seed), int64(e.seed)+int64(e.runs-1)),
-	}
-	if e.smallClass > 0 {
-		p.Splits += fmt.Sprintf(", %d from a small class", e.smallClass)
+		Splits:  fmt.Sprintf("%s of %v a class, seeds %d to %d%s", e.splitText(), t.labelCounts(), int64(e.seed), int64(e.seed)+int64(e.runs-1), e.smallClassText()),
 	}
 	for _, s := range distinct(t.Rows, func(row Trial) *settings { return row.settings }) {
 		p.Settings = append(p.Settings, json.RawMessage(s.recipe(in).String()))

@@ -20,3 +20,22 @@ func TestABlendRecordsOnlyItsOwnSettings(t *testing.T) {
 		t.Errorf("the blend's σ² is not shown:\n%v", trials)
 	}
 }
+
+func TestASplitIsNamedOnlyWhileItsLabelsAreAsDrawn(t *testing.T) {
+	scene := smallScene()
+	train := must(hsi.SplitPerClass(scene.Truth, 5, hsi.SmallClassCount(2))).Train
+	result := must(hsi.Classify(scene.Cube, train.WithNames(nil)))
+	if got := result.Provenance().Splits; got != "5 a class at random, seed 1, 2 from a small class" {
+		t.Errorf("got %q", got)
+	}
+	a, b := train.Classes()[0], train.Classes()[1]
+	for name, changed := range map[string]*hsi.Labels{
+		"cropped": must(train.Crop(0, 20, 0, 44)), "kept": must(train.Keep(a, b)), "edited": train.With(0, 0, a),
+		"sampled": must(hsi.SampleFirst(train, map[int]int{a: 1, b: 1})), "a map": result.Labels,
+	} {
+		cube := must(scene.Cube.Crop(0, changed.Rows(), 0, changed.Cols()))
+		if got := must(hsi.Classify(cube, changed, quiet)).Provenance().Splits; got != "" {
+			t.Errorf("%s: %q", name, got)
+		}
+	}
+}

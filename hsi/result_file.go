@@ -177,9 +177,9 @@ func (h *resultHeader) result(labels, train, inGraph *Labels, scores *Cube) (*Re
 		meta.ClassColors[class] = color.RGBA{R: uint8(c[0]), G: uint8(c[1]), B: uint8(c[2]), A: uint8(c[3])}
 	}
 	for _, l := range []*Labels{labels, train} {
-		l.origin, l.meta = origin{name: h.Name, synthetic: h.Synthetic, drawn: h.Provenance.Splits}, meta
+		l.origin, l.meta = origin{name: h.Name, synthetic: h.Synthetic}, meta
 	}
-	labels.result = r
+	labels.result, train.drawn = r, h.Provenance.Splits
 	r.nodes.Rows, r.nodes.Cols = labels.rows, labels.cols
 	r.nodes.Pixels = inGraph.pixelsByClass()[1]
 	r.scores = solve.NewBlock(len(r.nodes.Pixels), len(r.classes))

@@ -27,6 +27,13 @@ type splitSettings struct {
 	smallClass int // 0 for half
 }
 
+func (s splitSettings) smallClassText() string {
+	if s.smallClass == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", %d from a small class", s.smallClass)
+}
+
 // SmallClassCount sets how many labels a class gives when it is too small for
 // the count asked, as some published protocols do. By default it gives half.
 func SmallClassCount(count int) SplitOption {
@@ -37,8 +44,9 @@ func SmallClassCount(count int) SplitOption {
 // leaves the rest for testing. A class with no more than count pixels gives
 // half, with a notice.
 //
-// Under one [Seed], a larger count adds to the pixels of a smaller one, and a
-// class's draw does not depend on which other classes there are.
+// Under one [Seed], a larger count adds to the pixels of a smaller one in each
+// class that has more than that many, and a class's draw does not depend on
+// which other classes there are.
 func SplitPerClass(truth *Labels, count int, options ...SplitOption) (*Split, error) {
 	s := configure(options)
 	return splitPerClass(s.start(), truth, count, s)
@@ -49,7 +57,13 @@ func splitPerClass(t *task.Task, truth *Labels, count int, s *settings) (_ *Spli
 	if err := cmp.Or(checkTruth(truth), s.checkCount(count)); err != nil {
 		return nil, err
 	}
-	return splitAtRandom(truth, s.seed, func(class, size int) int { return s.trainingCount(t, truth, class, size, count) }).drawnAs("%d a class at random, seed %d", count, int64(s.seed)), nil
+	return splitAtRandom(truth, s.seed, func(class, size int) int {
+		taken := s.trainingCount(size, count)
+		if size <= count {
+			t.Noticef("%s has only %d pixels, so it gives %d training labels, not %d", truth.Name(class), size, taken, count)
+		}
+		return taken
+	}).drawnAs("%d a class at random, seed %d%s", count, int64(s.seed), s.smallClassText()), nil
 }
 
 // SplitFraction draws a fraction of each class at random for training: rounded
@@ -122,8 +136,8 @@ func splitDisjoint(t *task.Task, truth *Labels, count, buffer int, s *settings) 
 		along := func(pixel int) int { return pixel/truth.cols*down + pixel%truth.cols*across }
 		slices.SortStableFunc(pixels, func(a, b int) int { return cmp.Compare(along(a), along(b)) })
 		near, far := pixels[:len(pixels)/2], pixels[len(pixels)/2:]
-		taken := min(s.trainingCount(t, truth, class, len(pixels), count), len(near))
-		if taken < count && len(pixels) > count {
+		taken := min(s.trainingCount(len(pixels), count), len(near))
+		if taken < count {
 			t.Noticef("%s has only %d pixels, so its training half gives %d labels, not %d", truth.Name(class), len(pixels), taken, count)
 		}
 		for _, pixel := range shuffled(near, random)[:taken] {
@@ -144,7 +158,7 @@ func splitDisjoint(t *task.Task, truth *Labels, count, buffer int, s *settings) 
 			t.Noticef("a buffer of %d pixels leaves no test pixel of %s", buffer, truth.Name(class))
 		}
 	}
-	return split.drawnAs("%d a class, disjoint with a buffer of %d, seed %d", count, buffer, int64(s.seed)), nil
+	return split.drawnAs("%d a class, disjoint with a buffer of %d, seed %d%s", count, buffer, int64(s.seed), s.smallClassText()), nil
 }
 
 // clearAround zeroes the values within reach of any non-zero centre.
@@ -181,16 +195,14 @@ func (s splitSettings) checkCount(count int) error {
 }
 
 // trainingCount is how many of a class's size pixels go to training.
-func (s splitSettings) trainingCount(t *task.Task, truth *Labels, class, size, count int) int {
-	if size > count {
+func (s splitSettings) trainingCount(size, count int) int {
+	switch {
+	case size > count:
 		return count
+	case s.smallClass > 0 && s.smallClass < size:
+		return s.smallClass
 	}
-	taken := size / 2
-	if s.smallClass > 0 && s.smallClass < size {
-		taken = s.smallClass
-	}
-	t.Noticef("%s has only %d pixels, so it gives %d training labels, not %d", truth.Name(class), size, taken, count)
-	return taken
+	return size / 2
 }
 
 func splitAtRandom(truth *Labels, seed uint64, count func(class, size int) int) *Split {

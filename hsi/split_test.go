@@ -153,3 +153,11 @@ func TestBadSplits(t *testing.T) {
 		wantError(t, err, cause)
 	}
 }
+
+func TestASmallClassIsNoticedWithWhatItGives(t *testing.T) {
+	said := ""
+	split := must(hsi.SplitDisjoint(strip(1, 20, 2, 80), 30, 0, hsi.SmallClassCount(15), heard(&said)))
+	if split.Train.Counts()[1] != 10 || !strings.Contains(said, "gives 10 labels, not 30") || strings.Contains(said, "15") {
+		t.Errorf("%v: %q", split.Train.Counts(), said)
+	}
+}
