@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gohsi/hsi/internal/raster"
 	"gohsi/hsi/internal/task"
 )
 
@@ -146,7 +147,7 @@ func widenMasks(grid []*settings, cube *Cube, labelled *Labels) error {
 					values[pixel] = 1
 				}
 			}
-			widened[s.mask] = &Labels{origin: s.mask.origin, rows: labelled.rows, cols: labelled.cols, values: values}
+			widened[s.mask] = &Labels{origin: s.mask.origin, rows: labelled.rows, cols: labelled.cols, values: values, meta: raster.Meta{Geo: s.mask.meta.Geo}}
 		}
 		s.mask = widened[s.mask]
 	}

@@ -179,6 +179,7 @@ func (f *Features) otherCube(t *task.Task, cube *Cube) (feature.Field, error) {
 	if err := checkSameShape("its cube is", cube, "the image is", f.cube); err != nil {
 		return nil, err
 	}
+	noteElsewhere(t, "a layer and the image", cube, f.cube)
 	spectra, err := feature.NewSpectra(t, cube.data, feature.Scaling(f.scaling))
 	if err != nil {
 		return nil, err

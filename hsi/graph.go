@@ -39,8 +39,10 @@ func Mask(mask *Labels) GraphOption {
 
 // Memory sets the bytes that the whole process may hold while the graph is
 // built and used, as in Memory(2 << 30). What does not fit is recomputed when it
-// is needed: slower, with the same result. The default, 0, allows three
-// quarters of what is free, and stores at most 3 GiB of the kernels.
+// is needed: slower, with the same result. Only if many label sets leave no room
+// to factorise can a near tie fall the other way, and a notice then says so. The
+// default, 0, allows three quarters of what is free, and stores at most 3 GiB of
+// the kernels.
 func Memory(bytes int64) GraphOption { return setter(func(s *settings) { s.memory = bytes }) }
 
 func (s graphSettings) check() error {
@@ -97,6 +99,9 @@ func buildGraph(t *task.Task, features *Features, kernel Kernel, s *settings) (_
 	builder, err := newBuilder(features, s.graphSettings)
 	if err != nil {
 		return nil, err
+	}
+	if s.mask != nil {
+		noteElsewhere(t, "the mask and the cube", s.mask, features.cube)
 	}
 	builder.Neighbours, builder.Seed = s.sampledNeighbours, s.samplingSeed
 	return graphFrom(t, builder, features, kernel, s)

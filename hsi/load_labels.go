@@ -7,7 +7,6 @@ import (
 	"gohsi/hsi/internal/format"
 	"gohsi/hsi/internal/format/array"
 	"gohsi/hsi/internal/format/points"
-	"gohsi/hsi/internal/geo"
 	"gohsi/hsi/internal/raster"
 )
 
@@ -71,9 +70,7 @@ func (s *loadSettings) labelsFrom(source *format.Source, asMask bool) (*Labels, 
 	if err := checkSameShape("the labels are", labels, "the cube is", cube); err != nil {
 		return nil, err
 	}
-	if how := geo.Mismatch(labels.meta.Geo, cube.data.Geo, labels.rows, labels.cols); how != "" {
-		source.Task.Noticef("%s and the cube are georeferenced to different places (%s), but are matched pixel by pixel; check that they belong together", labels.name, how)
-	}
+	noteElsewhere(source.Task, labels.name+" and the cube", labels, cube)
 	if labels.meta.Geo == nil {
 		labels.meta.Geo = cube.data.Geo
 	}

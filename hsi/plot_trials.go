@@ -3,7 +3,6 @@ package hsi
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -36,16 +35,6 @@ var axes = map[Axis]struct {
 	BySigma2:    {"Bandwidth σ²", func(t Trial) float64 { return t.Sigma2 }},
 	ByAlpha:     {"α", func(t Trial) float64 { return t.Alpha }},
 	ByWindow:    {"Window", func(t Trial) float64 { return float64(t.Window) }},
-}
-
-// paperShares returns β, λ and γ as shares of all the weights, rounded so that
-// equal shares are equal numbers.
-func (k Kernel) paperShares() [3]float64 {
-	shares, _ := k.paperWeights()
-	for i := range shares {
-		shares[i] = math.Round(1e9*shares[i]/k.totalWeight()) / 1e9
-	}
-	return shares
 }
 
 const accuracyLabel = "Overall accuracy (%)"
@@ -84,7 +73,12 @@ func PlotAccuracy(trials *Trials, by Axis, options ...FigureOption) *Figure {
 		rows := groups[name]
 		slices.SortStableFunc(rows, func(a, b Trial) int { return cmp.Compare(axis.value(a), axis.value(b)) })
 		line := render.Line{Color: palette.Series(i), Style: i}
-		for _, row := range rows {
+		for j, row := range rows {
+			if j > 0 && axis.value(rows[j-1]) == axis.value(row) {
+				if err := checkSameMixture(rows[j-1].Kernel, row.Kernel); err != nil {
+					return failedFigure(step, err)
+				}
+			}
 			line.X, line.Y = append(line.X, axis.value(row)), append(line.Y, 100*row.OA.Mean)
 			line.Low, line.High = append(line.Low, max(100*row.OA.Low, 0)), append(line.High, min(100*row.OA.High, 100))
 		}
@@ -156,13 +150,17 @@ var triangleCorners = [3]string{"Spectral (β = 1)", "Position (λ = 1)", "Local
 // varies gets a panel of its own.
 func PlotTriangle(trials *Trials, options ...FigureOption) *Figure {
 	return trials.facets("plot triangle", options, []Axis{BySpectral}, func(rows []Trial, cell func(Trial) render.Cell) (render.Body, error) {
-		triangle := &render.Triangle{Corners: triangleCorners}
+		triangle, drawn := &render.Triangle{Corners: triangleCorners}, map[[3]float64]Kernel{}
 		for _, row := range rows {
 			if _, only := row.Kernel.paperWeights(); !only {
 				return nil, fmt.Errorf("the kernel %v is not a mixture of spectral, position and local mean", row.Kernel)
 			}
-			if shares := row.Kernel.paperShares(); !slices.Contains(triangle.Shares, shares) {
+			shares := row.Kernel.paperShares()
+			if earlier, taken := drawn[shares]; !taken {
+				drawn[shares] = row.Kernel
 				triangle.Shares, triangle.Cells = append(triangle.Shares, shares), append(triangle.Cells, cell(row))
+			} else if err := checkSameMixture(earlier, row.Kernel); err != nil {
+				return nil, err
 			}
 		}
 		return triangle, nil

@@ -113,6 +113,7 @@ func propagateAll(t *task.Task, graph *Graph, trains []*Labels, s *settings) (_ 
 		} else if err != nil {
 			return nil, err
 		}
+		noteElsewhere(t, "the labels and the cube", train, graph.features.cube)
 	}
 	scores, cells, err := graph.learn(t, sets, classes, s.propagateSettings)
 	if err != nil {

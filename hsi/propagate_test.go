@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"gohsi/hsi/internal/solve"
 )
 
 // stripes is a noisy scene of three materials, with a few labels of each in
@@ -69,6 +71,25 @@ func solverPaths() map[string]solverPath {
 		"weak ties":           run(stripes(24, 30, 1), Spectral(1), Sigma2(0.2)),
 		"closed form":         run(stripes(12, 14, 1), ClosedForm),
 		"spectral neighbours": run(stripes(20, 30, 1), Approximate(8)),
+	}
+}
+
+func TestNoRoomToFactoriseIsSaid(t *testing.T) {
+	c := stripes(20, 25, 30)
+	graph := orFail(BuildGraph(orFail(BuildFeatures(c.cube)), c.kernel, Sigma2(c.sigma2)))
+	var sets []solve.LabelSet
+	for _, train := range c.trains {
+		set, _, err := graph.labelSet(train)
+		sets = append(sets, orFail(set, err))
+	}
+	for spare, want := range map[int64]bool{1 << 19: true, 1 << 30: false} {
+		said := ""
+		call := configure([]CallOption{WithNotices(func(text string) { said += text })}).start()
+		op := orFail(graph.edges.Operator(call, solve.Tolerance(0.5)))
+		orFail(solve.Spread(call, op, sets, solve.Job{Alpha: 0.5, Spare: func(int64) int64 { return spare }}))
+		if strings.Contains(said, "too little memory to factorise") != want {
+			t.Errorf("with %d bytes to spare: %q", spare, said)
+		}
 	}
 }
 

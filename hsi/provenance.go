@@ -58,6 +58,9 @@ func scoreProvenance(labels, truth *Labels) *Provenance {
 
 // Provenance returns the version, the inputs' checksums, every setting and the seeds.
 func (t *Trials) Provenance() *Provenance {
+	if t.check() != nil {
+		return &Provenance{Version: version.Number}
+	}
 	e, in := t.experiment, newInputs()
 	p := &Provenance{
 		Version: version.Number,

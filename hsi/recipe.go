@@ -144,11 +144,22 @@ func (r recipe) String() string {
 
 // summary is the settings in a few words, for a reader.
 func (s *settings) summary() string {
-	parts := []string{s.kernel.withoutZeros().String(), fmt.Sprintf("σ² %g, α %g", s.sigma2, s.alpha)}
-	s, isAuto := s.withoutAuto()
-	if isAuto {
-		parts = []string{"Auto"}
+	if rest, isAuto := s.withoutAuto(); isAuto {
+		return rest.summaryAfter("Auto")
 	}
+	return s.kernel.withoutZeros().String() + ", " + s.summaryWithoutKernel()
+}
+
+func (s *settings) summaryWithoutKernel() string {
+	if s.learner != Spreading {
+		return s.summaryAfter(fmt.Sprintf("σ² %g", s.sigma2))
+	}
+	return s.summaryAfter(fmt.Sprintf("σ² %g, α %g", s.sigma2, s.alpha))
+}
+
+// summaryAfter follows a text with the other settings that are not the default.
+func (s *settings) summaryAfter(text string) string {
+	parts := []string{text}
 	if s.window != defaultFeatureSettings.window {
 		parts = append(parts, fmt.Sprint("window ", s.window))
 	}
@@ -158,8 +169,17 @@ func (s *settings) summary() string {
 	return strings.Join(append(parts, s.partsSummary()...), ", ")
 }
 
-// methodName is what the command line's --method calls the settings.
-func (s *settings) methodName() string { return cmp.Or(s.method, "paper") }
+// methodName is what the command line's --method calls the settings, or "custom".
+func (s *settings) methodName() string {
+	switch {
+	case s.method != "":
+		return s.method
+	case s.kernel.isPapers() && s.transforms.count == 0 && s.wiring == (wiring{}) && s.blend == nil &&
+		s.learner == Spreading && s.anchor == nil && s.priors == nil:
+		return "paper"
+	}
+	return "custom"
+}
 
 // functionName is the name of a [Custom] term, or "".
 func (k Kernel) functionName() string {

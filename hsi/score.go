@@ -5,7 +5,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
+
+	"gohsi/hsi/internal/task"
 )
 
 // A Report says how well a map matches the truth. Accuracies are fractions.
@@ -55,10 +58,9 @@ func Score(labels, truth *Labels, options ...CallOption) (_ *Report, err error) 
 		return nil, err
 	}
 	t := configure(options).start()
+	noteElsewhere(t, "the map and the truth", labels, truth)
 	if labels.result != nil {
-		if seen := truth.where(func(pixel, _ int) bool { return labels.result.train.values[pixel] != 0 }).Count(); seen > 0 {
-			t.Noticef("%d of the %d scored pixels were given for training, which inflates the accuracy; score against the split's Test", seen, report.Pixels)
-		}
+		noteTrainedOn(t, labels.result.train, truth)
 	}
 	if report.Unclassified > 0 {
 		t.Noticef("the map leaves %d of the %d scored pixels at class 0; they count as wrong", report.Unclassified, report.Pixels)
@@ -66,6 +68,12 @@ func Score(labels, truth *Labels, options ...CallOption) (_ *Report, err error) 
 	report.notices = t.Notices()
 	report.made = sync.OnceValue(func() *Provenance { return scoreProvenance(labels, truth) })
 	return report, nil
+}
+
+func noteTrainedOn(t *task.Task, train, truth *Labels) {
+	if seen := truth.where(func(pixel, _ int) bool { return train.values[pixel] != 0 }).Count(); seen > 0 {
+		t.Noticef("%d of the %d scored pixels were given for training, which inflates the accuracy; score against the split's Test", seen, truth.Count())
+	}
 }
 
 func checkScorable(labels, truth *Labels) error {
@@ -82,11 +90,11 @@ func checkScorable(labels, truth *Labels) error {
 func checkSameNumbers(labels, truth *Labels) error {
 	for _, class := range slices.Sorted(maps.Keys(labels.meta.ClassNames)) {
 		name := labels.meta.ClassNames[class]
-		if class == 0 || name == "" || name == truth.meta.ClassNames[class] {
+		if class == 0 || name == "" || strings.EqualFold(name, truth.meta.ClassNames[class]) {
 			continue
 		}
 		for _, other := range slices.Sorted(maps.Keys(truth.meta.ClassNames)) {
-			if other != 0 && truth.meta.ClassNames[other] == name {
+			if other != 0 && strings.EqualFold(name, truth.meta.ClassNames[other]) {
 				return fmt.Errorf("%q is class %d in the labels but %d in the truth; load the labels with MatchClasses(truth)", name, class, other)
 			}
 		}

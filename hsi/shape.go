@@ -3,6 +3,9 @@ package hsi
 import (
 	"fmt"
 	"strings"
+
+	"gohsi/hsi/internal/geo"
+	"gohsi/hsi/internal/task"
 )
 
 // shaped is anything laid out on the pixel grid.
@@ -22,6 +25,22 @@ func checkSameShape(aIs string, a shaped, bIs string, b shaped) error {
 		hint = "; they look transposed, so save one of them with its rows and columns swapped"
 	}
 	return fmt.Errorf("%s %d × %d but %s %d × %d%s", aIs, a.Rows(), a.Cols(), bIs, b.Rows(), b.Cols(), hint)
+}
+
+// placed is a grid that may be georeferenced.
+type placed interface {
+	shaped
+	place() *geo.Reference
+}
+
+func (c *Cube) place() *geo.Reference   { return c.data.Geo }
+func (l *Labels) place() *geo.Reference { return l.meta.Geo }
+
+// noteElsewhere tells of two grids of one shape that lie apart on the ground.
+func noteElsewhere(t *task.Task, both string, a, b placed) {
+	if how := geo.Mismatch(a.place(), b.place(), a.Rows(), a.Cols()); how != "" {
+		t.Noticef("%s are georeferenced to different places (%s), but are matched pixel by pixel; check that they belong together", both, how)
+	}
 }
 
 // checkSize checks that count values fill an array with the given sides.

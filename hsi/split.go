@@ -100,9 +100,11 @@ func SplitGiven(truth, train *Labels, options ...SplitOption) (_ *Split, err err
 	if test.Count() == 0 {
 		return nil, errors.New("every pixel of the truth is also a training pixel, so none is left to test on")
 	}
+	t := configure(options).start()
+	noteElsewhere(t, "the training labels and the truth", train, truth)
 	differing := truth.where(func(pixel, class int) bool { return train.values[pixel] != 0 && train.values[pixel] != class })
 	if count := differing.Count(); count > 0 {
-		configure(options).start().Noticef("%d training pixels have another class in the truth; do both number their classes alike?", count)
+		t.Noticef("%d training pixels have another class in the truth; do both number their classes alike?", count)
 	}
 	return &Split{Train: train, Test: test}, nil
 }

@@ -45,6 +45,8 @@ func Sweep(cube *Cube, truth *Labels, options ...SweepOption) (_ *Trials, err er
 	if err != nil {
 		return nil, err
 	}
+	e.noteUntested(t, pieces)
+	passOnNotices(t, pieces)
 	e.notices = t.Notices()
 	trials := &Trials{experiment: e}
 	for _, p := range pieces {
@@ -117,8 +119,7 @@ func newExperiment(t *task.Task, bench *workbench, truth *Labels, s *settings, g
 	if classes := usable.Classes(); len(classes) < 2 {
 		return nil, fmt.Errorf("the truth has only the classes %v where there is data, but it takes two to classify", classes)
 	}
-	// A method's own mask is widened instead, so that every method has the same splits.
-	if err := widenMasks(settingsOf(grid), bench.cube, usable); err != nil {
+	if err := widenMethodMasks(t, grid, bench.cube, usable); err != nil {
 		return nil, err
 	}
 	e := startExperiment(bench.cube, usable, splitPlan{s.seed, s.runs, s.disjoint, s.buffer, s.splitSettings})
@@ -128,6 +129,25 @@ func newExperiment(t *task.Task, bench *workbench, truth *Labels, s *settings, g
 		}
 	}
 	return e, nil
+}
+
+// widenMethodMasks adds the truth to each method's own mask, so that every
+// method has the same splits.
+func widenMethodMasks(t *task.Task, grid []candidate, cube *Cube, truth *Labels) error {
+	given := map[string]*Labels{}
+	for _, c := range grid {
+		given[c.method] = c.mask
+	}
+	if err := widenMasks(settingsOf(grid), cube, truth); err != nil {
+		return err
+	}
+	for _, c := range grid {
+		if mask := given[c.method]; mask != nil && c.mask.Count() > mask.Count() {
+			t.Noticef("the mask of %q gains the %d pixels of the truth that it left out, so that all methods have the same splits; to leave them out, give Mask outside Method", c.method, c.mask.Count()-mask.Count())
+		}
+		delete(given, c.method)
+	}
+	return nil
 }
 
 func startExperiment(cube *Cube, truth *Labels, plan splitPlan) *experiment {
@@ -152,32 +172,14 @@ func (e *experiment) runHere(t *task.Task, bench *workbench, pieces []*piece, do
 			if err := e.runPiece(own, bench, &splits, p); err != nil {
 				return fmt.Errorf("%s: %w", p.describe(), err)
 			}
-			p.outcome.Notices = own.Notices()
+			p.outcome.Notices = mergeNotices(bench.graph.notices, own.Notices()) // another piece may have built the graph
 			if err := done(p); err != nil {
 				return err
 			}
 			stage.Add(1)
 		}
 	}
-	passOnNotices(t, pieces)
 	return nil
-}
-
-// passOnNotices says the first few of the pieces' notices, of which a large
-// grid can have thousands.
-func passOnNotices(t *task.Task, pieces []*piece) {
-	const most = 12
-	var all []string
-	for _, p := range pieces {
-		all = append(all, p.outcome.Notices...)
-	}
-	all = distinct(all, func(text string) string { return text })
-	for _, text := range all[:min(len(all), most)] {
-		t.Noticef("%s", text)
-	}
-	if len(all) > most {
-		t.Noticef("there were %d more notices", len(all)-most)
-	}
 }
 
 func (p *piece) describe() string {

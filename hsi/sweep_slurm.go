@@ -51,7 +51,7 @@ func (s *storedSweep) runOnSlurm(t *task.Task, pieces []*piece, cluster Cluster)
 		}
 		err = t.Err()
 		if failure := slurm.Cancel(t.Context(), c.name); failure != nil {
-			t.Noticef("could not cancel the job; try scancel --name=%s: %v", c.name, failure)
+			t.Advisef("could not cancel the job; try scancel --name=%s: %v", c.name, failure)
 		}
 	}()
 	return c.run()
@@ -85,7 +85,7 @@ func (c *clusterSweep) run() error {
 		}
 		if job == "" {
 			if earlier := c.failures(known); c.Detach && earlier != "" {
-				c.task.Noticef("an earlier job left pieces undone, so they are submitted again%s", earlier)
+				c.task.Advisef("an earlier job left pieces undone, so they are submitted again%s", earlier)
 			}
 			if job, err = c.submit(missing); err != nil {
 				return err
@@ -106,7 +106,7 @@ func (c *clusterSweep) run() error {
 		if attempt == attempts {
 			return fmt.Errorf("%d of %d pieces are still missing after %d attempts; the others are kept in %s%s", len(missing), len(c.pieces), attempts, c.store.Folder, c.failures(known))
 		}
-		c.task.Noticef("job %s ended with %d pieces missing (%s), so they are submitted again", job, len(missing), states(known))
+		c.task.Advisef("job %s ended with %d pieces missing (%s), so they are submitted again", job, len(missing), states(known))
 		job = ""
 	}
 }

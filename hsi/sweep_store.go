@@ -79,21 +79,17 @@ func (e *experiment) runStored(t *task.Task, bench *workbench, pieces []*piece, 
 		}
 	}
 	missing := sweep.collect(pieces)
-	if len(missing) > 0 {
-		sweep.inputs.labels(e.truth)
-		if err := sweep.inputs.save(t, opened); err != nil {
-			return fmt.Errorf("write the inputs to the store: %w", err)
-		}
-		if s.cluster != nil {
-			err = sweep.runOnSlurm(t, pieces, *s.cluster)
-		} else {
-			err = e.runHere(t, bench, missing, sweep.put)
-		}
+	if len(missing) == 0 {
+		return nil
 	}
-	if err == nil {
-		passOnNotices(t, pieces)
+	sweep.inputs.labels(e.truth)
+	if err := sweep.inputs.save(t, opened); err != nil {
+		return fmt.Errorf("write the inputs to the store: %w", err)
 	}
-	return err
+	if s.cluster != nil {
+		return sweep.runOnSlurm(t, pieces, *s.cluster)
+	}
+	return e.runHere(t, bench, missing, sweep.put)
 }
 
 func (s *storedSweep) spec(p *piece) pieceSpec {

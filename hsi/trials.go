@@ -110,6 +110,11 @@ func (t *Trials) check() error {
 	case len(t.Rows) == 0:
 		return errors.New("no trial is left; did Where reject them all?")
 	}
+	for _, e := range distinct(t.Rows, func(row Trial) *experiment { return row.experiment }) {
+		if e != t.experiment && (e == nil || e.protocol() != t.experiment.protocol() || e.cube.checksum() != t.experiment.cube.checksum()) {
+			return errors.New("a row is not from a sweep of this cube on these splits, so it cannot be shown with the others")
+		}
+	}
 	return nil
 }
 

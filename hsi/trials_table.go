@@ -199,12 +199,12 @@ func (t *Trials) ClassTable(labels int, published ...Published) *Table {
 	return t.finish(out, nil)
 }
 
-// finish gives a table the trials' provenance.
+// finish gives a table the trials' notices and provenance.
 func (t *Trials) finish(out *table.Table, csv func() *table.Table) *Table {
 	if slices.ContainsFunc(t.Rows, func(row Trial) bool { return row.peeked > 0 }) {
 		out.Notes = append(out.Notes, "Includes a setting chosen by test accuracy, whose figures are optimistic.")
 	}
-	return &Table{table: out, csv: csv, made: t.Provenance}
+	return &Table{table: withNotices(out, t.experiment.notices), csv: csv, made: t.Provenance}
 }
 
 // record is the table that the sweep command writes. It has nothing that
@@ -244,29 +244,12 @@ func (t *Trials) record() *table.Table {
 	return out
 }
 
-// paperWeights returns β, λ and γ, and whether the kernel has nothing else.
-func (k Kernel) paperWeights() (weights [3]float64, only bool) {
-	only = true
-	for _, t := range k.terms {
-		i := slices.Index([]sourceKind{fromSpectrum, fromPosition, fromLocalMean}, t.factors[0].from.kind)
-		if i < 0 || len(t.factors) > 1 || t.factors[0].cross || t.factors[0].function != nil || t.factors[0].from.steps.count > 0 {
-			only = only && t.weight == 0
-			continue
-		}
-		weights[i] += t.weight
-	}
-	return weights, only
-}
-
 // shown is Table, cut to what fits on a screen.
 func (t *Trials) shown() *table.Table {
 	const mostRows = 40
 	out := t.Table().table
 	if extra := len(out.Rows) - mostRows; extra > 0 {
-		out.Rows, out.Notes = out.Rows[:mostRows], append(out.Notes, fmt.Sprintf("and %d more settings; Table() has them all", extra))
-	}
-	if t.experiment != nil {
-		withNotices(out, t.experiment.notices)
+		out.Rows, out.Notes = out.Rows[:mostRows], slices.Insert(out.Notes, 0, fmt.Sprintf("and %d more settings; Table() has them all", extra))
 	}
 	return out
 }

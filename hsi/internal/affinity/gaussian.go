@@ -95,7 +95,7 @@ func (g *gaussian) warnIfSlow(t *task.Task, name string, tiles, room int64) {
 	recomputed := max(0, tiles-max(room, 0)/simd.TileBytes)
 	expected := duration(float64(tiles)*g.tileWork() + typicalPasses*(float64(tiles)*productWork+float64(recomputed)*g.tileWork()))
 	if expected > 10*time.Minute {
-		t.Noticef("the exact solution will take %s for the %s term; the approximate mode (hsi.Approximate, or --approximate) takes far less", Roughly(expected), name)
+		t.Advisef("the exact solution will take %s for the %s term; the approximate mode (hsi.Approximate, or --approximate) takes far less", Roughly(expected), name)
 	}
 }
 

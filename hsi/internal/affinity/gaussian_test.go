@@ -97,9 +97,9 @@ func TestSampledDegreesAreRightOnAverage(t *testing.T) {
 func TestALongJobPointsToTheApproximateMode(t *testing.T) {
 	g := spectral(&Builder{Sigma2: 5}, 5, 5, ramp(25)).kernel.(*gaussian)
 	for tiles, want := range map[int64]bool{1e5: false, 1e12: true} {
-		call := task.New(t.Context(), nil, nil)
-		g.warnIfSlow(call, "spectral", tiles, 1<<30)
-		if said := strings.Join(call.Notices(), ""); want != (strings.Contains(said, "hours") && strings.Contains(said, "hsi.Approximate")) {
+		said := ""
+		g.warnIfSlow(task.New(t.Context(), nil, func(text string) { said += text }), "spectral", tiles, 1<<30)
+		if want != (strings.Contains(said, "hours") && strings.Contains(said, "hsi.Approximate")) {
 			t.Errorf("for %d tiles it said %q", tiles, said)
 		}
 	}

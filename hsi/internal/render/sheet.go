@@ -3,10 +3,8 @@
 package render
 
 import (
-	"cmp"
 	"image/color"
 	"math"
-	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -60,7 +58,6 @@ const (
 	noteHeight  = vg.Length(15)
 	entryHeight = vg.Length(13.5)
 	sampleWidth = vg.Length(15)
-	maxEntries  = 96
 )
 
 // layout is where a sheet's parts go.
@@ -118,28 +115,6 @@ func (s *Sheet) layout() layout {
 	}
 	l.size = vg.Point{X: snap(l.size.X + 2*margin), Y: snap(l.size.Y + 2*margin)}
 	return l
-}
-
-// legend joins the panels' legends, listing each entry once.
-func (s *Sheet) legend() []Entry {
-	var entries []Entry
-	seen := map[Entry]bool{}
-	for _, p := range s.Panels {
-		for _, entry := range p.Legend {
-			key := entry
-			key.Mark = Square // a class is listed once, be it a patch in one panel and a line in another
-			if !seen[key] {
-				seen[key] = true
-				entry.Text = shorten(entry.Text, 48)
-				entries = append(entries, entry)
-			}
-		}
-	}
-	slices.SortStableFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Order, b.Order) })
-	if extra := len(entries) - maxEntries; extra > 0 {
-		entries = append(entries[:maxEntries-1], Entry{Text: "and " + number(float64(extra+1)) + " more", Mark: Stroke})
-	}
-	return entries
 }
 
 func (s *Sheet) draw(c draw.Canvas, l layout) {

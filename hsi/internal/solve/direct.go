@@ -50,6 +50,7 @@ func (s *system) factoriseIfWorthwhile(cols int, job Job) error {
 	}
 	op.Kept().last.Store(nil)
 	if wanted := cholesky.Bytes(n) + int64(8*BlocksHeld*n*2*simd.Side); job.Spare(wanted) < wanted {
+		s.t.Advisef("there is too little memory to factorise, so the solver iterates: slower and as exact, but a pixel whose two best scores nearly tie may get the other class")
 		return nil
 	}
 	factor := cholesky.New(n)

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -18,9 +19,11 @@ type Task struct {
 	ctx      context.Context
 	progress func(stage string, done, total int64)
 	notice   func(text string)
+	parent   *Task // that a step's advice goes to
 
 	mu      sync.Mutex
 	notices []string
+	advice  []string
 }
 
 // New returns a task. Either callback may be nil.
@@ -42,18 +45,30 @@ func (t *Task) Err() error { return t.Context().Err() }
 // Noticef tells the user something that is no error but may change how they
 // read the result. A task says each thing once.
 func (t *Task) Noticef(format string, args ...any) {
-	if t == nil {
-		return
+	if t != nil {
+		t.say(&t.notices, fmt.Sprintf(format, args...))
 	}
-	text := fmt.Sprintf(format, args...)
+}
+
+// Advisef is a notice about this run on this machine, such as how long it will
+// take. It reaches the user at once, even from a step, but no result keeps it.
+func (t *Task) Advisef(format string, args ...any) {
+	switch {
+	case t == nil:
+	case t.parent != nil:
+		t.parent.Advisef(format, args...)
+	default:
+		t.say(&t.advice, fmt.Sprintf(format, args...))
+	}
+}
+
+func (t *Task) say(said *[]string, text string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for _, said := range t.notices {
-		if said == text {
-			return
-		}
+	if slices.Contains(*said, text) {
+		return
 	}
-	t.notices = append(t.notices, text)
+	*said = append(*said, text)
 	if t.notice != nil {
 		t.notice(text)
 	}
@@ -72,16 +87,17 @@ func (t *Task) Notices() []string {
 // Quiet returns a task that is cancelled with t and passes notices on to it,
 // but reports no progress: for the steps of a job that has one bar of its own.
 func (t *Task) Quiet() *Task {
-	return New(t.Context(), nil, func(text string) { t.Noticef("%s", text) })
+	return &Task{ctx: t.Context(), parent: t, notice: func(text string) { t.Noticef("%s", text) }}
 }
 
 // Step returns a task that is cancelled with t but keeps its notices to itself.
 // It reports progress only if told to.
 func (t *Task) Step(report bool) *Task {
+	step := &Task{ctx: t.Context(), parent: t}
 	if t != nil && report {
-		return New(t.ctx, t.progress, nil)
+		step.progress = t.progress
 	}
-	return New(t.Context(), nil, nil)
+	return step
 }
 
 // A Stage counts the work done in one part of a task.

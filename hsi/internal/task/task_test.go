@@ -42,3 +42,15 @@ func TestAWorkersPanicReachesTheCaller(t *testing.T) {
 	}()
 	_ = (*Task)(nil).Parallel(10, func(_, _ int) { panic("boom") })
 }
+
+func TestAdviceLeavesAStepAtOnceAndIsNotKept(t *testing.T) {
+	var heard []string
+	task := New(t.Context(), nil, func(text string) { heard = append(heard, text) })
+	step := task.Step(false)
+	step.Noticef("kept")
+	step.Quiet().Advisef("slow")
+	task.Advisef("slow")
+	if !slices.Equal(heard, []string{"slow"}) || len(task.Notices()) != 0 || !slices.Equal(step.Notices(), []string{"kept"}) {
+		t.Errorf("heard %q, and kept %q and %q", heard, task.Notices(), step.Notices())
+	}
+}
