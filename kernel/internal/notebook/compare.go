@@ -130,10 +130,19 @@ func compareText(saved, fresh string) string {
 	for at < min(len(saved), len(fresh)) && saved[at] == fresh[at] {
 		at++
 	}
+	// A text that only goes on for more lines differs in the first of those.
+	if strings.HasPrefix(fresh, saved+"\n") && fresh != saved+"\n" {
+		return compareText(saved+"\n", fresh)
+	} else if strings.HasPrefix(saved, fresh+"\n") && saved != fresh+"\n" {
+		return compareText(saved, fresh+"\n")
+	}
 	start := strings.LastIndexByte(saved[:at], '\n') + 1
 	line := func(text string) string {
 		text, _, _ = strings.Cut(text[start:], "\n")
 		return excerpt(text, at-start)
+	}
+	if line(saved) == line(fresh) {
+		return fmt.Sprintf("a line break after %q has come or gone", line(saved))
 	}
 	return fmt.Sprintf("%q is now %q", line(saved), line(fresh))
 }
