@@ -118,7 +118,18 @@ func SplitGiven(truth, train *Labels, options ...SplitOption) (_ *Split, err err
 // flatters any method that uses position. This one does not.
 func SplitDisjoint(truth *Labels, count, buffer int, options ...SplitOption) (*Split, error) {
 	s := configure(options)
-	return splitDisjoint(s.start(), truth, count, buffer, s)
+	t := s.start()
+	split, err := splitDisjoint(t, truth, count, buffer, s)
+	if err != nil {
+		return nil, err
+	}
+	left := split.Test.Counts()
+	for _, class := range truth.Classes() {
+		if left[class] == 0 {
+			t.Noticef("a buffer of %d pixels leaves no test pixel of %s", buffer, truth.Name(class))
+		}
+	}
+	return split, nil
 }
 
 func splitDisjoint(t *task.Task, truth *Labels, count, buffer int, s *settings) (_ *Split, err error) {
@@ -151,14 +162,8 @@ func splitDisjoint(t *task.Task, truth *Labels, count, buffer int, s *settings) 
 	}
 	clearAround(test, train, truth.cols, min(buffer, max(truth.rows, truth.cols)))
 	split := &Split{Train: truth.withValues(train), Test: truth.withValues(test)}
-	left := split.Test.Counts()
-	if len(left) == 0 {
+	if split.Test.Count() == 0 {
 		return nil, fmt.Errorf("a buffer of %d pixels leaves nothing to test on", buffer)
-	}
-	for _, class := range truth.Classes() {
-		if left[class] == 0 {
-			t.Noticef("a buffer of %d pixels leaves no test pixel of %s", buffer, truth.Name(class))
-		}
 	}
 	return split.drawnAs("%d a class, disjoint with a buffer of %d, seed %d%s", count, buffer, int64(s.seed), s.smallClassText()), nil
 }

@@ -1,25 +1,33 @@
 package hsi
 
 import (
+	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"gohsi/hsi/internal/task"
 )
 
 // passOnNotices says the pieces' notices, sorted, so that the order does not
-// depend on how the sweep was cut up.
+// depend on how the sweep was cut up. One that only some methods gave names them.
 func passOnNotices(t *task.Task, pieces []*piece) {
-	all := map[string]bool{}
+	from, method := map[string][]*piece{}, func(p *piece) string { return p.method }
 	for _, p := range pieces {
 		for _, text := range p.outcome.Notices {
-			all[text] = true
+			from[text] = append(from[text], p)
 		}
 	}
 	for _, said := range t.Notices() {
-		delete(all, said)
+		delete(from, said)
 	}
-	noteFirstFew(t, slices.Sorted(maps.Keys(all)))
+	notices, all := slices.Sorted(maps.Keys(from)), len(distinct(pieces, method))
+	for i, text := range notices {
+		if some := distinct(from[text], method); len(some) < all {
+			notices[i] = fmt.Sprintf("under %s, %s", strings.Join(some, " and "), text)
+		}
+	}
+	noteFirstFew(t, notices)
 }
 
 // noteFirstFew says some notices, of which a large grid can have thousands.

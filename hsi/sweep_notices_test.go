@@ -40,6 +40,14 @@ func TestAMethodsOwnMaskIsWidenedWithANotice(t *testing.T) {
 	}
 }
 
+func TestANoticeNamesTheMethodThatGaveIt(t *testing.T) {
+	said := ""
+	twoMethods(hsi.Method("narrow", hsi.Position(1), hsi.Sigma2(0.01)), heard(&said))
+	if !strings.HasPrefix(said, "under narrow, ") || !strings.Contains(said, "unreached") {
+		t.Errorf("got %q", said)
+	}
+}
+
 func TestAStoredPieceKeepsTheNoticesOfAGraphThatAnotherBuilt(t *testing.T) {
 	scene, store := smallScene(), hsi.Store(t.TempDir())
 	flat := hsi.Compose(hsi.Position(1), hsi.Layer("flat", edited(scene.Cube, func(values []float64) { clear(values) }), 1e-3))
