@@ -82,12 +82,13 @@ func TestNoRoomToFactoriseIsSaid(t *testing.T) {
 		set, _, err := graph.labelSet(train)
 		sets = append(sets, orFail(set, err))
 	}
-	for spare, want := range map[int64]bool{1 << 19: true, 1 << 30: false} {
+	const little, plenty = 1 << 19, 1 << 30
+	for _, spare := range []int64{little, plenty} { // in this order, since a factor is kept
 		said := ""
 		call := configure([]CallOption{WithNotices(func(text string) { said += text })}).start()
 		op := orFail(graph.edges.Operator(call, solve.Tolerance(0.5)))
 		orFail(solve.Spread(call, op, sets, solve.Job{Alpha: 0.5, Spare: func(int64) int64 { return spare }}))
-		if strings.Contains(said, "too little memory to factorise") != want {
+		if strings.Contains(said, "too little memory to factorise") != (spare == little) {
 			t.Errorf("with %d bytes to spare: %q", spare, said)
 		}
 	}

@@ -42,7 +42,7 @@ func TestAMethodsOwnMaskIsWidenedWithANotice(t *testing.T) {
 
 func TestANoticeNamesTheMethodThatGaveIt(t *testing.T) {
 	said := ""
-	twoMethods(hsi.Method("narrow", hsi.Position(1), hsi.Sigma2(0.01)), heard(&said))
+	twoMethods(hsi.Method("narrow", hsi.Position(1), hsi.Sigma2(0.01), hsi.Alpha(0.001)), heard(&said))
 	if !strings.HasPrefix(said, "under narrow, ") || !strings.Contains(said, "unreached") {
 		t.Errorf("got %q", said)
 	}
