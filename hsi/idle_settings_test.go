@@ -9,6 +9,9 @@ import (
 )
 
 func TestASettingThatChangesNothingIsNoticed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes 24 maps")
+	}
 	scene := must(hsi.Demo().Crop(0, 24, 0, 30))
 	train := must(hsi.SplitPerClass(scene.Truth, 2, hsi.WithNotices(nil))).Train
 	own := hsi.Spectral(1, hsi.Bandwidth(1))

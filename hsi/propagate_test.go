@@ -216,6 +216,10 @@ func TestApproximateSaysHowWellItAgrees(t *testing.T) {
 		}
 		return share
 	}
+	if testing.Short() {
+		agreement(2)
+		return
+	}
 	priors := map[int]float64{}
 	for _, class := range c.trains[0].Classes() {
 		priors[class] = float64(class)

@@ -6,4 +6,6 @@ if ! cmp -s tests/requirements.txt .venv/requirements.txt; then
   .venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r tests/requirements.txt
   cp tests/requirements.txt .venv/
 fi
+# The tests start Jupyter many times, and without cached bytecode each start compiles it again.
+unset PYTHONDONTWRITEBYTECODE
 export PATH=$PWD/.venv/bin:$PATH

@@ -1,6 +1,7 @@
 """Every shipped notebook, exported and compiled, against the same notebook run by the kernel."""
 
 import base64
+import os
 import re
 import subprocess
 
@@ -26,7 +27,8 @@ def test_export_prints_the_same_and_saves_the_figures(gohsi, request, tmp_path, 
     program.mkdir()
     subprocess.run([gohsi, "export", notebook, "-o", program / "main.go"], check=True)
     assert subprocess.check_output(["gofmt", "-l", program]) == b""
-    subprocess.run(["go", "build", "-ldflags=-s -w", "-o", program / "main", program / "main.go"], cwd=ROOT, check=True)
+    build = ["go", "build", "-ldflags=-s -w", "-o", program / "main", program / "main.go"]
+    subprocess.run(build, cwd=ROOT, check=True, env=os.environ | {"CGO_ENABLED": "0"})
 
     printed = subprocess.check_output([program / "main"], cwd=program, text=True)
     expected = subprocess.check_output([gohsi, "run", notebook, "-o", notebook], text=True)
