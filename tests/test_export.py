@@ -21,8 +21,9 @@ def test_export_prints_the_same_and_saves_the_figures(gohsi, request, tmp_path, 
     if needs_indian_pines(source):
         request.getfixturevalue("indian_pines")
     notebook, program = tmp_path / source.name, tmp_path / "program"
-    # Two runs of each experiment take the same paths as fifty, and a coarse grid the same as a fine one.
+    # Two runs or rounds take the same paths as fifty, and a coarse grid the same as a fine one.
     text = re.sub(r"hsi\.Runs\((\w+)\)", r"hsi.Runs(min(\1, 2))", source.read_text(encoding="utf-8"))
+    text = re.sub(r"round < \d+", "round < 2", text)
     notebook.write_text(re.sub(r"hsi\.Triangle\(\d+\)", "hsi.Triangle(2)", text), encoding="utf-8")
     program.mkdir()
     subprocess.run([gohsi, "export", notebook, "-o", program / "main.go"], check=True)
