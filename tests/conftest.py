@@ -20,6 +20,11 @@ def needs_indian_pines(notebook):
     return any("hsi.Dataset(hsi.IndianPines)" in "".join(c["source"]) for c in cells if c["cell_type"] == "code")
 
 
+def go_build(source, binary):
+    command = ["go", "build", "-ldflags=-s -w", "-o", binary, source]
+    subprocess.run(command, cwd=ROOT, check=True, env=os.environ | {"CGO_ENABLED": "0"})
+
+
 def folder_from(variable):
     if path := os.environ.get(variable):
         return Path(path)
@@ -45,8 +50,7 @@ def indian_pines():
 def gohsi():
     """The path of the binary, built from this checkout."""
     binary = ROOT / "build" / "gohsi-kernel"
-    command = ["go", "build", "-ldflags=-s -w", "-o", binary, "./cmd/gohsi-kernel"]
-    subprocess.run(command, cwd=ROOT, check=True, env=os.environ | {"CGO_ENABLED": "0"})
+    go_build("./cmd/gohsi-kernel", binary)
     return binary
 
 

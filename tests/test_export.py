@@ -1,13 +1,12 @@
 """Every shipped notebook, exported and compiled, against the same notebook run by the kernel."""
 
 import base64
-import os
 import re
 import subprocess
 
 import nbformat
 import pytest
-from conftest import NOTEBOOKS, ROOT, needs_indian_pines
+from conftest import NOTEBOOKS, go_build, needs_indian_pines
 
 DURATION = re.compile(r"Wall time: .*\n|\b[\d.]+ ?(ns|µs|ms|s)\b")
 
@@ -28,8 +27,7 @@ def test_export_prints_the_same_and_saves_the_figures(gohsi, request, tmp_path, 
     program.mkdir()
     subprocess.run([gohsi, "export", notebook, "-o", program / "main.go"], check=True)
     assert subprocess.check_output(["gofmt", "-l", program]) == b""
-    build = ["go", "build", "-ldflags=-s -w", "-o", program / "main", program / "main.go"]
-    subprocess.run(build, cwd=ROOT, check=True, env=os.environ | {"CGO_ENABLED": "0"})
+    go_build(program / "main.go", program / "main")
 
     printed = subprocess.check_output([program / "main"], cwd=program, text=True)
     expected = subprocess.check_output([gohsi, "run", notebook, "-o", notebook], text=True)
