@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+
+	"gohsi/kernel/internal/cell/tight"
 )
 
 // A Test is a comparison, or a bool, on which to branch.
@@ -29,7 +31,7 @@ func (b *Builder) IsNil(x Value) Test {
 		table := b.Field(x, 0)
 		return b.Compare(token.EQL, table, b.Zero(table.Type))
 	}
-	return Test{op: token.EQL, x: b.unfolded(x), y: Value{text: "nil"}}
+	return Test{op: token.EQL, x: b.unfolded(x), y: Value{text: "nil", place: tight.Constant(reflect.Zero(x.Type))}}
 }
 
 var opposite = map[token.Token]token.Token{
@@ -50,11 +52,13 @@ func (t Test) Not() Test {
 	return t
 }
 
+func (t Test) comparison() tight.Instruction { return tight.Compare(t.op, t.x.place, t.y.place) }
+
 // Outcome returns the result of a test as a bool.
 func (b *Builder) Outcome(t Test) Value {
 	result := t.x
 	if t.op != token.ILLEGAL {
-		result = b.compute(Bool, "%s "+t.op.String()+" %s", t.x, t.y)
+		result = b.compute(Bool, func(dst tight.Place) tight.Instruction { return tight.Outcome(dst, t.comparison()) }, "%s "+t.op.String()+" %s", t.x, t.y)
 	}
 	if t.not {
 		return b.Unary(token.NOT, result)
@@ -70,40 +74,38 @@ func (b *Builder) NewLabel() Label {
 
 // Bind places a label before the next instruction. Yaegi allows only one there, so labels share a name.
 func (b *Builder) Bind(l Label) {
-	at := len(b.code.body)
+	at := len(b.body)
 	if b.isAtLabel() {
 		at--
 	} else {
-		b.emit(labelName(at) + ":")
+		b.emit(tight.Nothing, labelName(at)+":")
 	}
 	b.bound[l], b.marked = at, 0
 }
 
-func (b *Builder) isAtLabel() bool {
-	return len(b.code.body) > 0 && strings.HasSuffix(b.code.body[len(b.code.body)-1], ":")
-}
+func (b *Builder) isAtLabel() bool { return len(b.body) > 0 && b.body[len(b.body)-1].isLabel() }
+
+func (in instruction) isLabel() bool { return strings.HasSuffix(in.text, ":") }
 
 func labelName(at int) string { return "L" + strconv.Itoa(at) }
 
 // jump writes an instruction in which @ stands for a label.
-func (b *Builder) jump(l Label, format string, operands ...Value) {
-	b.emit(format, operands...)
-	b.jumps[len(b.code.body)-1] = l
-}
-
-func (b *Builder) resolveJumps() {
-	for at, l := range b.jumps {
-		b.code.body[at] = strings.Replace(b.code.body[at], "@", labelName(b.bound[l]), 1)
-	}
+func (b *Builder) jump(l Label, test tight.Instruction, format string, operands ...Value) {
+	b.emit(test, format, operands...)
+	b.body[len(b.body)-1].target = l
 }
 
 // Goto jumps to a label.
-func (b *Builder) Goto(l Label) { b.jump(l, "goto @") }
+func (b *Builder) Goto(l Label) {
+	b.body = append(b.body, instruction{text: "goto @", tight: tight.Nothing, target: l, always: true})
+}
 
 // Poll calls stop, a func(), if the function's goroutine has been told to end.
 func (b *Builder) Poll(stop Value) {
 	b.code.UsesStop, b.code.UsesLine = true, true
-	b.emit("if *stop { line = %s; %s() }", b.Literal(b.line), stop)
+	flag, line := named("stop", reflect.PointerTo(Bool)).place.Deref(), b.Literal(b.line)
+	inLoop := tight.When(flag, tight.Assign(named("line", Int).place, line.place), tight.Call(nil, stop.place, nil))
+	b.emit(inLoop, "if *stop { line = %s; %s() }", line, stop)
 }
 
 // If jumps to a label when the test holds.
@@ -119,9 +121,9 @@ func (b *Builder) If(t Test, l Label) {
 		b.Goto(l)
 		b.Bind(otherwise)
 	case t.op == token.ILLEGAL:
-		b.jump(l, "if %s { goto @ }", t.x)
+		b.jump(l, tight.True(t.x.place), "if %s { goto @ }", t.x)
 	default:
-		b.jump(l, "if %s "+t.op.String()+" %s { goto @ }", t.x, t.y)
+		b.jump(l, t.comparison(), "if %s "+t.op.String()+" %s { goto @ }", t.x, t.y)
 	}
 }
 

@@ -13,6 +13,8 @@
 //
 //	L1: v3 = len(v1); if v2 >= v3 { goto L4 }; *K1 += v1[v2]; v2 += K2
 //	L2: if *stop { K3() }; if v2 < v4 { goto L1 }
+//
+// Each instruction also has a form for package tight, which runs the loops that it can.
 package subset
 
 import (
@@ -22,6 +24,7 @@ import (
 	"unsafe"
 
 	"gohsi/kernel/internal/cell/rtype"
+	"gohsi/kernel/internal/cell/tight"
 )
 
 // Types that instructions yield.
@@ -45,6 +48,7 @@ const (
 type Value struct {
 	Type     reflect.Type
 	text     string
+	place    tight.Place
 	class    class
 	literal  reflect.Value // of a constant
 	pointer  *Value        // of the target of a pointer
@@ -76,6 +80,7 @@ type Label int
 // A Builder writes one function.
 type Builder struct {
 	code      Code
+	body      []instruction
 	types     map[reflect.Type]string
 	constants map[any]Value
 	zeros     map[reflect.Type]Value
@@ -84,17 +89,25 @@ type Builder struct {
 	names     int
 	labels    Label
 	bound     map[Label]int // where in the body
-	jumps     map[int]Label
 	cold      []func()
 	last      operation
 	line      int // of the instructions being written
 	marked    int // what the line variable is known to hold here
 }
 
+type instruction struct {
+	text    string
+	tight   tight.Instruction // nil if only yaegi can do it
+	target  Label             // for which @ stands in the text
+	always  bool              // it jumps without a test
+	returns bool
+}
+
 // An operation is an instruction that computed a temporary, kept so that [Builder.Move] can redirect it.
 type operation struct {
 	result     string
 	expression string
+	into       func(dst tight.Place) tight.Instruction
 	end        int // the length of the body just after it
 }
 
@@ -107,7 +120,6 @@ func NewBuilder(results []reflect.Type) *Builder {
 		zeros:     map[reflect.Type]Value{},
 		idle:      map[reflect.Type][]Value{},
 		bound:     map[Label]int{},
-		jumps:     map[int]Label{},
 	}
 	for _, t := range results {
 		b.code.results = append(b.code.results, b.typeName(t))
@@ -128,8 +140,12 @@ func (b *Builder) typeName(t reflect.Type) string {
 	return b.types[t]
 }
 
+func named(name string, t reflect.Type) Value {
+	return Value{Type: t, text: name, place: tight.Variable(name, t)}
+}
+
 func (b *Builder) declare(list *[]string, t reflect.Type) Value {
-	v := Value{Type: t, text: b.name("v")}
+	v := named(b.name("v"), t)
 	*list = append(*list, v.text+" "+b.typeName(t))
 	return v
 }
@@ -179,7 +195,7 @@ func (b *Builder) Const(v reflect.Value) Value {
 			return known
 		}
 	}
-	c := Value{Type: v.Type(), text: b.name("K"), class: constant, literal: v, notNil: v.Kind() == reflect.Pointer}
+	c := Value{Type: v.Type(), text: b.name("K"), place: tight.Constant(v), class: constant, literal: v, notNil: v.Kind() == reflect.Pointer}
 	b.code.symbols[c.text] = v
 	if key != nil {
 		b.constants[key] = c
@@ -214,7 +230,7 @@ func (b *Builder) Zero(t reflect.Type) Value {
 // Frame returns the opaque pointer by which the host knows this call.
 func (b *Builder) Frame() Value {
 	b.code.UsesFrame = true
-	return Value{Type: Pointer, text: "frame"}
+	return named("frame", Pointer)
 }
 
 // SetLine sets the number that the host sees if a later instruction panics.
@@ -224,13 +240,14 @@ func (b *Builder) SetLine(line int) { b.line = line }
 func (b *Builder) markLine() {
 	if b.marked != b.line {
 		b.marked, b.code.UsesLine = b.line, true
-		b.code.body = append(b.code.body, "line = "+b.Literal(b.line).text)
+		b.Assign(named("line", Int), b.Literal(b.line))
 	}
 }
 
 // emit writes an instruction in which each %s is an operand.
-func (b *Builder) emit(format string, operands ...Value) {
-	b.code.body = append(b.code.body, b.spell(format, operands))
+func (b *Builder) emit(inLoop tight.Instruction, format string, operands ...Value) {
+	text := b.spell(format, operands)
+	b.body = append(b.body, instruction{text: text, tight: inLoop})
 }
 
 func (b *Builder) spell(format string, operands []Value) string {
@@ -245,19 +262,20 @@ func (b *Builder) spell(format string, operands []Value) string {
 }
 
 // compute writes an instruction that puts an expression's value in a new temporary.
-func (b *Builder) compute(t reflect.Type, format string, operands ...Value) Value {
+func (b *Builder) compute(t reflect.Type, into func(dst tight.Place) tight.Instruction, format string, operands ...Value) Value {
 	result, expression := b.Temp(t), b.spell(format, operands)
-	b.code.body = append(b.code.body, result.text+" = "+expression)
-	b.last = operation{result.text, expression, len(b.code.body)}
+	b.body = append(b.body, instruction{text: result.text + " = " + expression, tight: into(result.place)})
+	b.last = operation{result.text, expression, into, len(b.body)}
 	return result
 }
 
 // Finish ends the function.
 func (b *Builder) Finish() *Code {
+	cold := len(b.body)
 	for _, write := range b.cold {
 		write()
 	}
-	b.resolveJumps()
+	b.code.body = b.source(cold)
 	b.code.hidden = [3]string{
 		"at " + b.typeName(reflect.TypeFor[**int]()),
 		"stop " + b.typeName(reflect.TypeFor[*bool]()),

@@ -9,12 +9,13 @@ import (
 	"unsafe"
 
 	"gohsi/kernel/internal/cell/rtype"
+	"gohsi/kernel/internal/cell/tight"
 )
 
 // Assign copies src to dst.
 func (b *Builder) Assign(dst, src Value) {
 	mustMatch(dst.Type, src.Type)
-	b.emit("%s = %s", dst, src)
+	b.emit(tight.Assign(dst.place, src.place), "%s = %s", dst, src)
 }
 
 // mustMatch stands in for yaegi's own check, which goes by the names of types.
@@ -26,13 +27,13 @@ func mustMatch(want, got reflect.Type) {
 
 // Move is Assign for a src that is not used again. If src was just computed, it is computed into dst instead.
 func (b *Builder) Move(dst, src Value) {
-	if src.class != temporary || b.last.result != src.text || b.last.end != len(b.code.body) {
+	if src.class != temporary || b.last.result != src.text || b.last.end != len(b.body) {
 		b.Assign(dst, src)
 		return
 	}
 	mustMatch(dst.Type, src.Type)
-	b.code.body = b.code.body[:len(b.code.body)-1]
-	b.code.body = append(b.code.body, b.spell("%s = ", []Value{dst})+b.last.expression)
+	b.body = b.body[:len(b.body)-1]
+	b.emit(b.last.into(dst.place), "%s = %s", dst, Value{text: b.last.expression})
 	b.last = operation{}
 }
 
@@ -94,13 +95,14 @@ func (b *Builder) infix(op token.Token, x *Value, y Value) string {
 // Arithmetic returns x op y, for an operator that is neither a comparison nor && nor ||. A shift count must not be negative.
 func (b *Builder) Arithmetic(op token.Token, x, y Value) Value {
 	operator := b.infix(op, &x, y)
-	return b.compute(x.Type, "%s "+operator+" %s", x, y)
+	into := func(dst tight.Place) tight.Instruction { return tight.Arithmetic(dst, op, x.place, y.place) }
+	return b.compute(x.Type, into, "%s "+operator+" %s", x, y)
 }
 
 // Update does x op= y.
 func (b *Builder) Update(op token.Token, x, y Value) {
 	operator := b.infix(op, &x, y)
-	b.emit("%s "+operator+"= %s", inPlace(x), y)
+	b.emit(tight.Arithmetic(x.place, op, x.place, y.place), "%s "+operator+"= %s", inPlace(x), y)
 }
 
 // Unary returns op x, where op is -, ^ or !.
@@ -108,18 +110,23 @@ func (b *Builder) Unary(op token.Token, x Value) Value {
 	if op == token.SUB && x.Type.Kind() <= reflect.Uintptr { // yaegi cannot negate unsigned numbers
 		return b.Arithmetic(token.SUB, b.Zero(x.Type), x)
 	}
-	return b.compute(x.Type, op.String()+" %s", b.unfolded(x))
+	into := func(dst tight.Place) tight.Instruction { return tight.Unary(dst, op, x.place) }
+	return b.compute(x.Type, into, op.String()+" %s", b.unfolded(x))
 }
 
 // Convert converts between integer and floating-point types. Yaegi's own
 // conversions allocate, but it multiplies in the type of the destination.
 func (b *Builder) Convert(x Value, t reflect.Type) Value {
-	return b.compute(t, "%s * %s", b.unfolded(x), b.Number(1, x.Type))
+	into := func(dst tight.Place) tight.Instruction { return tight.Convert(dst, x.place) }
+	return b.compute(t, into, "%s * %s", b.unfolded(x), b.Number(1, x.Type))
 }
 
 // Deref returns *p.
 func (b *Builder) Deref(p Value) Value {
-	target := Value{Type: p.Type.Elem(), text: "*" + p.text, class: path, pointer: &p, mayPanic: p.mayPanic || !p.notNil}
+	target := Value{Type: p.Type.Elem(), text: "*" + p.text, place: p.place.Deref(), class: path, pointer: &p, mayPanic: p.mayPanic || !p.notNil}
+	if p.class == constant {
+		target.place = tight.Global(p.literal)
+	}
 	if p.class == constant && target.Type.Kind() != reflect.Pointer {
 		target.symbol = "At" + p.text
 		b.code.symbols[target.symbol] = p.literal.Elem()
@@ -154,7 +161,7 @@ func (b *Builder) Field(x Value, i int) Value {
 	if x.pointer != nil {
 		base = primary(*x.pointer)
 	}
-	return Value{Type: x.Type.Field(i).Type, text: base + "." + rtype.FieldName(i), class: path, mayPanic: x.mayPanic}
+	return Value{Type: x.Type.Field(i).Type, text: base + "." + rtype.FieldName(i), place: x.place.Field(i), class: path, mayPanic: x.mayPanic}
 }
 
 // Index returns x[i] for a slice, an array or a string. The caller has checked the bounds.
@@ -167,7 +174,7 @@ func (b *Builder) Index(x, i Value) Value {
 	if x.pointer != nil && x.Type.Kind() == reflect.Array && isLarge(x.Type) && (x.symbol == "" || isLarge(elem)) {
 		return b.offset(*x.pointer, elem, i, elem.Size())
 	}
-	return Value{Type: elem, text: primary(x) + "[" + i.text + "]", class: path, mayPanic: x.mayPanic || i.mayPanic}
+	return Value{Type: elem, text: primary(x) + "[" + i.text + "]", place: x.place.Index(i.place, elem), class: path, mayPanic: x.mayPanic || i.mayPanic}
 }
 
 // isLarge tells the types to keep out of paths. On every call, yaegi allocates a value for each step of a path.
@@ -190,7 +197,7 @@ func (b *Builder) Address(x Value) Value {
 		return x.pointer.NotNil()
 	}
 	address := b.Temp(reflect.PointerTo(x.Type))
-	b.emit("%s = &%s", address, x)
+	b.emit(tight.Address(address.place, x.place), "%s = &%s", address, x)
 	return address.NotNil()
 }
 
@@ -202,19 +209,25 @@ func (b *Builder) CheckNotNil(p Value) {
 }
 
 // Len returns len(x) for a slice, a string, a map or a channel.
-func (b *Builder) Len(x Value) Value { return b.compute(Int, "len(%s)", inPlace(b.unfolded(x))) }
+func (b *Builder) Len(x Value) Value {
+	into := func(dst tight.Place) tight.Instruction { return tight.Assign(dst, x.place.Len()) }
+	return b.compute(Int, into, "len(%s)", inPlace(b.unfolded(x)))
+}
 
 // LenOperand returns len(x) as an operand for a comparison.
 func (b *Builder) LenOperand(x Value) Value {
-	return Value{Type: Int, text: "len(" + inPlace(b.unfolded(x)).text + ")", class: path, mayPanic: x.mayPanic}
+	return Value{Type: Int, text: "len(" + inPlace(b.unfolded(x)).text + ")", place: x.place.Len(), class: path, mayPanic: x.mayPanic}
 }
 
 // Cap returns cap(x) for a slice or a channel.
-func (b *Builder) Cap(x Value) Value { return b.compute(Int, "cap(%s)", b.unfolded(x)) }
+func (b *Builder) Cap(x Value) Value {
+	into := func(dst tight.Place) tight.Instruction { return tight.Assign(dst, x.place.Cap()) }
+	return b.compute(Int, into, "cap(%s)", b.unfolded(x))
+}
 
 // New returns a pointer to a new zero value.
 func (b *Builder) New(t reflect.Type) Value {
-	return b.compute(reflect.PointerTo(t), "new("+b.typeName(t)+")").NotNil()
+	return b.compute(reflect.PointerTo(t), tight.New, "new("+b.typeName(t)+")").NotNil()
 }
 
 // CanAppend reports whether [Builder.Append] works on slices of type t. Yaegi
@@ -226,7 +239,8 @@ func CanAppend(t reflect.Type) bool {
 // Append returns append(s, x).
 func (b *Builder) Append(s, x Value) Value {
 	mustMatch(s.Type.Elem(), x.Type)
-	return b.compute(s.Type, "append(%s, %s)", b.unfolded(s), x)
+	into := func(dst tight.Place) tight.Instruction { return tight.Append(dst, s.place, x.place) }
+	return b.compute(s.Type, into, "append(%s, %s)", b.unfolded(s), x)
 }
 
 // Lookup does elem = m[key], or elem, ok = m[key] if ok is valid.
@@ -236,7 +250,7 @@ func (b *Builder) Lookup(elem, ok, m, key Value) {
 		return
 	}
 	b.Assign(elem, b.Zero(elem.Type)) // yaegi leaves it alone if the key is missing
-	b.emit("%s, %s = %s", elem, ok, b.entry(m, key))
+	b.emit(nil, "%s, %s = %s", elem, ok, b.entry(m, key))
 }
 
 // Store does m[key] = x.
@@ -267,8 +281,16 @@ func (b *Builder) Call(function Value, args ...Value) []Value {
 		format = placeholders(len(results)) + " = " + format
 	}
 	b.markLine()
-	b.emit(format, slices.Concat(results, []Value{function}, args)...)
+	b.emit(tight.Call(placesOf(results), function.place, placesOf(args)), format, slices.Concat(results, []Value{function}, args)...)
 	return results
+}
+
+func placesOf(values []Value) []tight.Place {
+	places := make([]tight.Place, len(values))
+	for i, v := range values {
+		places[i] = v.place
+	}
+	return places
 }
 
 func placeholders(n int) string { return strings.TrimPrefix(strings.Repeat(", %s", n), ", ") }
@@ -298,7 +320,8 @@ func (b *Builder) HostFunc(function any, results []reflect.Type, args ...Value) 
 // Return ends the call.
 func (b *Builder) Return(results ...Value) {
 	if b.isAtLabel() {
-		b.emit("{}") // yaegi recurses without end at a return that it reaches in two ways
+		b.emit(tight.Nothing, "{}") // yaegi recurses without end at a return that it reaches in two ways
 	}
-	b.emit("return "+placeholders(len(results)), results...)
+	b.emit(tight.Nothing, "return "+placeholders(len(results)), results...)
+	b.body[len(b.body)-1].returns = true
 }

@@ -1,0 +1,68 @@
+package tight
+
+import (
+	"cmp"
+	"go/token"
+	"reflect"
+	"unsafe"
+)
+
+// True jumps if a bool is true.
+func True(x Place) Instruction {
+	return on([]Place{x}, func(at []address) action {
+		value := at[0]
+		return func(f frame) bool { return *(*bool)(value.in(f)) }
+	})
+}
+
+// Compare jumps if x op y. A slice, a map or a function can only be compared with nil, which is their first word.
+func Compare(op token.Token, x, y Place) Instruction {
+	return on([]Place{x, y}, func(at []address) action {
+		switch x.typ.Kind() {
+		case reflect.Bool:
+			return equality[bool](op, at[0], at[1])
+		case reflect.String:
+			return order[string](op, at[0], at[1])
+		case reflect.Pointer, reflect.UnsafePointer, reflect.Chan, reflect.Slice, reflect.Map, reflect.Func:
+			return equality[unsafe.Pointer](op, at[0], at[1])
+		}
+		if n := numbers[x.typ.Kind()]; n != nil {
+			return n.compare(op, at[0], at[1])
+		}
+		return nil
+	})
+}
+
+// Outcome sets a bool to whether a test would jump.
+func Outcome(dst Place, test Instruction) Instruction {
+	return func(l *Loop) action {
+		holds, outcome := test(l), dst.locate(l)
+		if holds == nil {
+			return nil
+		}
+		return func(f frame) bool {
+			result := holds(f)
+			*(*bool)(outcome.in(f)) = result
+			return false
+		}
+	}
+}
+
+func equality[T comparable](op token.Token, x, y address) action {
+	wanted := op == token.EQL
+	return func(f frame) bool { return (*(*T)(x.in(f)) == *(*T)(y.in(f))) == wanted }
+}
+
+func order[T cmp.Ordered](op token.Token, x, y address) action {
+	switch op {
+	case token.LSS:
+		return func(f frame) bool { return *(*T)(x.in(f)) < *(*T)(y.in(f)) }
+	case token.LEQ:
+		return func(f frame) bool { return *(*T)(x.in(f)) <= *(*T)(y.in(f)) }
+	case token.GTR:
+		return func(f frame) bool { return *(*T)(x.in(f)) > *(*T)(y.in(f)) }
+	case token.GEQ:
+		return func(f frame) bool { return *(*T)(x.in(f)) >= *(*T)(y.in(f)) }
+	}
+	return equality[T](op, x, y)
+}
