@@ -17,6 +17,20 @@ func True(x Place) Instruction {
 
 // Compare jumps if x op y. A slice, a map or a function can only be compared with nil, which is their first word.
 func Compare(op token.Token, x, y Place) Instruction {
+	general := compare(op, x, y)
+	return func(l *Loop) operation {
+		test := general(l)
+		if test.do != nil && x.typ.Kind() == reflect.Int {
+			test.form, test.x, test.y = comparesInts, x.locate(l), y.locate(l)
+			test.less = op == token.LSS || op == token.LEQ || op == token.NEQ
+			test.equal = op == token.EQL || op == token.LEQ || op == token.GEQ
+			test.greater = op == token.GTR || op == token.GEQ || op == token.NEQ
+		}
+		return test
+	}
+}
+
+func compare(op token.Token, x, y Place) Instruction {
 	return on([]Place{x, y}, func(at []address) action {
 		switch x.typ.Kind() {
 		case reflect.Bool:
@@ -35,16 +49,16 @@ func Compare(op token.Token, x, y Place) Instruction {
 
 // Outcome sets a bool to whether a test would jump.
 func Outcome(dst Place, test Instruction) Instruction {
-	return func(l *Loop) action {
-		holds, outcome := test(l), dst.locate(l)
+	return func(l *Loop) operation {
+		holds, outcome := test(l).do, dst.locate(l)
 		if holds == nil {
-			return nil
+			return operation{}
 		}
-		return func(f frame) bool {
+		return operation{do: func(f frame) bool {
 			result := holds(f)
 			*(*bool)(outcome.in(f)) = result
 			return false
-		}
+		}}
 	}
 }
 

@@ -14,8 +14,25 @@ import (
 // An action does an instruction, and says whether to jump.
 type action func(frame) bool
 
-// An Instruction makes its action, or returns nil if this package cannot do it.
-type Instruction func(*Loop) action
+// An operation is an action, or nothing if this package cannot do the instruction.
+// Half of a loop is checks of bounds and for an interrupt, so those need no call.
+type operation struct {
+	do                   action
+	form                 form
+	x, y                 address
+	less, equal, greater bool // when a comparison of ints jumps
+}
+
+type form int
+
+const (
+	called form = iota
+	comparesInts
+	guarded // by the bool at x
+)
+
+// An Instruction makes its operation.
+type Instruction func(*Loop) operation
 
 // A Step is an instruction with the numbers of the steps that may follow it.
 type Step struct {
@@ -24,7 +41,7 @@ type Step struct {
 }
 
 type step struct {
-	do         action
+	operation
 	next, jump int
 }
 
@@ -50,11 +67,11 @@ func NewLoop(first int, steps []Step) *Loop {
 		if s.Instruction == nil {
 			return nil
 		}
-		do := s.Instruction(l)
-		if do == nil || len(l.Variables) > mostVariables {
+		op := s.Instruction(l)
+		if op.do == nil || len(l.Variables) > mostVariables {
 			return nil
 		}
-		l.steps = append(l.steps, step{do, s.Next - first, s.Jump - first})
+		l.steps = append(l.steps, step{op, s.Next - first, s.Jump - first})
 	}
 	return l
 }
@@ -74,34 +91,43 @@ func (l *Loop) Func() reflect.Value {
 
 func run(steps []step, at int, f frame) int {
 	for uint(at) < uint(len(steps)) {
-		if s := &steps[at]; s.do(f) {
-			at = s.jump
-		} else {
-			at = s.next
+		s := &steps[at]
+		at = s.next
+		switch s.form {
+		case comparesInts:
+			if x, y := *(*int)(s.x.in(f)), *(*int)(s.y.in(f)); x < y && s.less || x == y && s.equal || x > y && s.greater {
+				at = s.jump
+			}
+		case guarded:
+			if *(*bool)(s.x.in(f)) {
+				s.do(f)
+			}
+		case called:
+			if s.do(f) {
+				at = s.jump
+			}
 		}
 	}
 	return at
 }
 
 // Nothing is the instruction that only passes on to the next step.
-func Nothing(*Loop) action { return func(frame) bool { return false } }
+func Nothing(*Loop) operation { return operation{do: func(frame) bool { return false }} }
 
 // When does some instructions if a bool is true.
 func When(flag Place, then ...Instruction) Instruction {
-	return func(l *Loop) action {
-		holds, actions := flag.locate(l), make([]action, len(then))
+	return func(l *Loop) operation {
+		actions := make([]action, len(then))
 		for i, instruction := range then {
-			if actions[i] = instruction(l); actions[i] == nil {
-				return nil
+			if actions[i] = instruction(l).do; actions[i] == nil {
+				return operation{}
 			}
 		}
-		return func(f frame) bool {
-			if *(*bool)(holds.in(f)) {
-				for _, do := range actions {
-					do(f)
-				}
+		return operation{form: guarded, x: flag.locate(l), do: func(f frame) bool {
+			for _, do := range actions {
+				do(f)
 			}
 			return false
-		}
+		}}
 	}
 }

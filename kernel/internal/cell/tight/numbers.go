@@ -11,16 +11,21 @@ type whole interface {
 
 type realNumber interface{ whole | float32 | float64 }
 
-// A number has the operations of one type. They are given only operators that Go allows on it.
+// A number has the operations of one type.
 type number interface {
 	arithmetic(op token.Token, dst, x, y address) action
-	shift(op token.Token, dst, x address, count func(frame) uint64) action
-	unary(op token.Token, dst, x address) action
+	negate(dst, x address) action
 	compare(op token.Token, x, y address) action
 	assign(dst, src address) action
 	// widened reads a value as the 64-bit type of its family, which loses nothing.
 	widened(x address) (reader any)
 	convert(dst address, reader any) action
+}
+
+// bits are the further operations of an integer type.
+type bits interface {
+	flip(dst, x address) action
+	shift(op token.Token, dst, x address, count func(frame) uint64) action
 }
 
 var numbers = map[reflect.Kind]number{
@@ -41,24 +46,24 @@ func Arithmetic(dst Place, op token.Token, x, y Place) Instruction {
 		if op != token.SHL && op != token.SHR {
 			return n.arithmetic(op, at[0], at[1], at[2])
 		}
-		switch count := numbers[y.typ.Kind()].widened(at[2]).(type) {
-		case func(frame) uint64:
-			return n.shift(op, at[0], at[1], count)
-		case func(frame) int64:
-			return n.shift(op, at[0], at[1], func(f frame) uint64 { return uint64(count(f)) })
+		count := numbers[y.typ.Kind()].widened(at[2])
+		if signed, ok := count.(func(frame) int64); ok {
+			count = func(f frame) uint64 { return uint64(signed(f)) }
 		}
-		return nil
+		return n.(bits).shift(op, at[0], at[1], count.(func(frame) uint64))
 	})
 }
 
 // Unary does dst = op x, where op is -, ^ or !.
 func Unary(dst Place, op token.Token, x Place) Instruction {
 	return on([]Place{dst, x}, func(at []address) action {
-		if op == token.NOT {
+		switch n := numbers[x.typ.Kind()]; {
+		case op == token.NOT:
 			return apply(at[0], at[1], func(x bool) bool { return !x })
-		}
-		if n := numbers[x.typ.Kind()]; n != nil {
-			return n.unary(op, at[0], at[1])
+		case op == token.XOR:
+			return n.(bits).flip(at[0], at[1])
+		case n != nil:
+			return n.negate(at[0], at[1])
 		}
 		return nil
 	})
@@ -109,9 +114,7 @@ func (anyNumber[T, _]) arithmetic(op token.Token, dst, x, y address) action {
 	}
 }
 
-func (anyNumber[T, _]) shift(token.Token, address, address, func(frame) uint64) action { return nil }
-
-func (anyNumber[T, _]) unary(_ token.Token, dst, x address) action {
+func (anyNumber[T, _]) negate(dst, x address) action {
 	return apply(dst, x, func(x T) T { return -x })
 }
 
@@ -165,9 +168,4 @@ func (integer[T, _]) shift(op token.Token, dst, x address, count func(frame) uin
 	return store[T](dst, func(f frame) T { return *(*T)(x.in(f)) >> count(f) })
 }
 
-func (n integer[T, _]) unary(op token.Token, dst, x address) action {
-	if op == token.XOR {
-		return apply(dst, x, func(x T) T { return ^x })
-	}
-	return n.anyNumber.unary(op, dst, x)
-}
+func (integer[T, _]) flip(dst, x address) action { return apply(dst, x, func(x T) T { return ^x }) }

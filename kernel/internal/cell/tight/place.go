@@ -87,14 +87,14 @@ func (p Place) value(at address, f frame) reflect.Value { return reflect.NewAt(p
 
 // on makes an instruction from what it does with the addresses of its operands.
 func on(operands []Place, do func(at []address) action) Instruction {
-	return func(l *Loop) action {
+	return func(l *Loop) operation {
 		at := make([]address, len(operands))
 		for i, operand := range operands {
 			if operand.locate == nil {
-				return nil
+				return operation{}
 			}
 			at[i] = operand.locate(l)
 		}
-		return do(at)
+		return operation{do: do(at)}
 	}
 }
