@@ -64,5 +64,13 @@ func (d *dense) multiplier(bool) multiplier {
 }
 
 func (d *dense) addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight float64) error {
-	return t.Parallel(len(scales), func(_, node int) { cholesky.AddColumn(m, node, d.entries.Row(node), scales, weight) })
+	return t.Parallel(simd.Ceil(len(scales), simd.Side), func(_, p int) {
+		for row := p * simd.Side; row < min((p+1)*simd.Side, len(scales)); row++ {
+			node := int(m.Nodes[row])
+			values := d.entries.Row(node)
+			for _, other := range m.Nodes[:row] {
+				m.Add(node, int(other), weight*values[other]*scales[node]*scales[other])
+			}
+		}
+	})
 }

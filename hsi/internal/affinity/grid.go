@@ -168,18 +168,45 @@ func (g *grid) addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight 
 	taps := make([]float64, max(g.rows, g.cols)+1)
 	copy(taps, g.taps[g.radius+simd.Side:])
 	taps[0] = 1
-	columns := solve.NewBlock(task.Workers(), len(scales))
-	return t.Parallel(g.rows, func(worker, row int) {
-		column := columns.Row(worker)
+	type place struct {
+		row, col int
+		scale    float64
+	}
+	places := make([]place, len(scales)) // in the matrix's order
+	for row := range g.rows {
 		for node := g.rowStart[row]; node < g.rowStart[row+1]; node++ {
-			own := g.columns[node]
-			for below := row; below < g.rows; below++ {
-				part, down := column[g.rowStart[below]:], taps[below-row]
-				for i, col := range g.columns[g.rowStart[below]:g.rowStart[below+1]] {
-					part[i] = down * taps[max(own-col, col-own)]
-				}
+			places[m.Rows[node]] = place{row, int(g.columns[node]), scales[node]}
+		}
+	}
+	// A panel's 16 nodes have these factors with each row and each column of the image.
+	factors := make([][][simd.Side]float64, task.Workers())
+	return t.Parallel(simd.Ceil(len(places), simd.Side), func(worker, p int) {
+		if factors[worker] == nil {
+			factors[worker] = make([][simd.Side]float64, g.rows+g.cols)
+		}
+		clear(factors[worker])
+		down, across := factors[worker][:g.rows], factors[worker][g.rows:]
+		upToPanel := places[:min((p+1)*simd.Side, len(places))]
+		for i, own := range upToPanel[p*simd.Side:] {
+			for row := range down {
+				down[row][i] = weight * taps[max(row-own.row, own.row-row)] * own.scale
 			}
-			cholesky.AddColumn(m, node, column, scales, weight)
+			for col := range across {
+				across[col][i] = taps[max(col-own.col, own.col-col)]
+			}
+		}
+		panel := m.Panel(p)
+		for j, other := range upToPanel {
+			addProducts(&panel[j], &down[other.row], &across[other.col], other.scale)
 		}
 	})
+}
+
+func addProducts(sums *simd.Row, a, b *[simd.Side]float64, scale float64) {
+	for i := 0; i < simd.Side; i += 4 {
+		sums[i] += float32(a[i] * b[i] * scale)
+		sums[i+1] += float32(a[i+1] * b[i+1] * scale)
+		sums[i+2] += float32(a[i+2] * b[i+2] * scale)
+		sums[i+3] += float32(a[i+3] * b[i+3] * scale)
+	}
 }

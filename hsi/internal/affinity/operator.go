@@ -69,8 +69,11 @@ func (g *Graph) complete(t *task.Task, accuracy float64) (*completion, error) {
 	weak := make([]solve.Block, len(g.Terms))
 	for i, term := range g.Terms {
 		if tiled, ok := term.kernel.(*gaussian); ok {
-			var err error
-			if weak[i], err = tiled.weakProduct(t, ones(n), lift*term.share, allowed, nil); err != nil {
+			src, err := newSource(t, ones(n), allowed)
+			if err == nil {
+				weak[i], err = tiled.weakProduct(t, src, lift*term.share, nil)
+			}
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -164,14 +167,17 @@ func (op *operator) Multiply(t *task.Task, dst, src solve.Block) error {
 // An exactOperator is solve.Truncated and solve.Tabulated.
 type exactOperator struct{ *operator }
 
-func (op exactOperator) Remainder(t *task.Task, src solve.Block, allowed solve.Allowance) (solve.Block, error) {
-	var sum solve.Block
+func (op exactOperator) Remainder(t *task.Task, block solve.Block, allowed solve.Allowance) (sum solve.Block, err error) {
+	src, err := newSource(t, block, allowed)
+	if err != nil {
+		return sum, err
+	}
 	for i, term := range op.graph.Terms {
 		tiled, ok := term.kernel.(*gaussian)
 		if !ok {
 			continue
 		}
-		switch product, err := tiled.weakProduct(t, src, lift*term.share, allowed, op.completion.terms[i].depths); {
+		switch product, err := tiled.weakProduct(t, src, lift*term.share, op.completion.terms[i].depths); {
 		case err != nil:
 			return product, err
 		case sum.Empty():
@@ -187,11 +193,27 @@ func (op exactOperator) Work() float64 { return op.graph.Total().Work }
 
 func (op exactOperator) Kept() *solve.KeptFactor { return &op.graph.factor }
 
-func (op exactOperator) AddTo(t *task.Task, m *cholesky.Matrix, scales []float64) error {
+func (op exactOperator) Tabulate(t *task.Task, scales []float64) (*cholesky.Matrix, error) {
+	m := cholesky.New(op.order())
 	for _, p := range op.parts {
 		if err := p.kernel.(exactKernel).addTo(t, m, scales, p.weight); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	return nil
+	return m, nil
+}
+
+// order returns the nodes as the first tiled term has them, so that its tiles
+// are the matrix's.
+func (op exactOperator) order() []int32 {
+	for _, p := range op.parts {
+		if tiled, ok := p.kernel.(*gaussian); ok && tiled.index.Len() == tiled.nodes {
+			return tiled.slotNodes()
+		}
+	}
+	nodes := make([]int32, len(op.Degrees()))
+	for node := range nodes {
+		nodes[node] = int32(node)
+	}
+	return nodes
 }

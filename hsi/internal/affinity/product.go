@@ -4,7 +4,6 @@ import (
 	"math"
 	"sync"
 
-	"gohsi/hsi/internal/cholesky"
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/space"
@@ -207,64 +206,5 @@ func (g *gaussian) preciseMultiplier() multiplier {
 				dst.Row(node)[col] += out[slot*width+col/simd.WideSide][col%simd.WideSide]
 			}
 		})
-	}
-}
-
-// addTo unsorts the tiles a leaf at a time, since scattering single entries
-// over the matrix would miss the cache with each.
-func (g *gaussian) addTo(t *task.Task, m *cholesky.Matrix, scales []float64, weight float64) error {
-	type place struct{ cell, pair int32 }
-	places, nodes := make([][]place, g.index.Leaves()), make([]int32, g.index.Slots())
-	for i := range g.cells {
-		for k, pair := range g.cells[i].pairs {
-			a, b := g.leaves(&g.cells[i], pair)
-			if places[a] = append(places[a], place{int32(i), int32(k)}); a != b {
-				places[b] = append(places[b], place{int32(i), int32(k)})
-			}
-		}
-	}
-	for slot := range g.index.Len() {
-		nodes[slot] = int32(g.node(slot))
-	}
-	scanners, strips := g.index.Scanners(task.Workers()), make([][]float32, task.Workers())
-	addLeaf := func(worker, leaf int) {
-		if strips[worker] == nil {
-			strips[worker] = make([]float32, simd.Side*g.nodes)
-		}
-		strip, scratch := strips[worker], new(simd.Tile)
-		clear(strip)
-		for _, p := range places[leaf] {
-			c := &g.cells[p.cell]
-			tile := g.tile(scratch, c, int(p.pair), scanners[worker])
-			a, b := g.leaves(c, c.pairs[p.pair])
-			addToStrip(strip, tile, (*[simd.Side]int32)(nodes[(a+b-leaf)*simd.Side:]), a != leaf)
-		}
-		for slot := leaf * simd.Side; slot < min((leaf+1)*simd.Side, g.index.Len()); slot++ {
-			cholesky.AddColumn(m, int(nodes[slot]), strip[slot%simd.Side*g.nodes:], scales, weight)
-		}
-	}
-	if g.index.Len() == g.nodes {
-		return t.Parallel(len(places), addLeaf)
-	}
-	for leaf := 0; leaf < len(places) && t.Err() == nil; leaf++ { // several hold one node, so they take turns
-		addLeaf(0, leaf)
-	}
-	return t.Err()
-}
-
-// addToStrip adds a tile to the given columns of a strip of 16 rows.
-func addToStrip(strip []float32, tile *simd.Tile, columns *[simd.Side]int32, transposed bool) {
-	width := len(strip) / simd.Side
-	for i := range simd.Side {
-		row := strip[i*width:][:width]
-		if transposed {
-			for j, column := range columns {
-				row[column] += tile[j][i]
-			}
-		} else {
-			for j, column := range columns {
-				row[column] += tile[i][j]
-			}
-		}
 	}
 }

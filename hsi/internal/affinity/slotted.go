@@ -36,6 +36,15 @@ func newSlotted(t *task.Task, name string, f formula, budget Budget, further int
 // node returns the node in a slot. A node has several under a cross factor.
 func (s slotted) node(slot int) int { return s.index.Point(slot) % s.nodes }
 
+// slotNodes returns the node in each slot that holds a point.
+func (s slotted) slotNodes() []int32 {
+	nodes := make([]int32, s.index.Len())
+	for slot := range nodes {
+		nodes[slot] = int32(s.node(slot))
+	}
+	return nodes
+}
+
 // eachSlot visits the slots that hold a point, on every core if no two of them
 // are one node's.
 func (s slotted) eachSlot(t *task.Task, visit func(slot, node int)) error {

@@ -102,6 +102,32 @@ func (s *weakSearch) searchTile(scanner *space.Scanner, tile *simd.Tile, a, b in
 	return found
 }
 
+// A source is a block to multiply, with what bounds its product under any term.
+type source struct {
+	solve.Block
+	allowed             solve.Allowance
+	largest, allowances []float64 // of each row
+	total               float64   // the greatest sum of a column's sizes
+}
+
+func newSource(t *task.Task, block solve.Block, allowed solve.Allowance) (*source, error) {
+	src := &source{Block: block, allowed: allowed, largest: make([]float64, block.Rows()), allowances: make([]float64, block.Rows())}
+	totals, err := solve.SumChunks(t, block.Rows(), block.Cols, func(start, end int, totals []float64) {
+		for node := start; node < end; node++ {
+			most := 0.0
+			for col, value := range block.Row(node) {
+				value = math.Abs(value)
+				if totals[col] += value; value > most {
+					most = value
+				}
+			}
+			src.largest[node], src.allowances[node] = most, allowed(node, nil)
+		}
+	})
+	src.total = slices.Max(totals)
+	return src, err
+}
+
 // weakProduct returns weight × the weak entries × src, to within twice what is
 // allowed, or an empty block if all of it is within that. It leaves out the
 // entries that are held elsewhere: those up to the depth of either slot.
@@ -109,32 +135,18 @@ func (s *weakSearch) searchTile(scanner *space.Scanner, tile *simd.Tile, a, b in
 // A row's allowance is shared among the nodes j: equally, and once more in
 // proportion to their values. So an entry can be dropped if, times the lesser
 // of n|src_j| and Σ|src|, it is within the allowance.
-func (g *gaussian) weakProduct(t *task.Task, src solve.Block, weight float64, allowed solve.Allowance, depths []float32) (solve.Block, error) {
-	largest, allowances := make([]float64, g.nodes), make([]float64, g.nodes)
-	totals, err := solve.SumChunks(t, g.nodes, src.Cols, func(start, end int, totals []float64) {
-		for node := start; node < end; node++ {
-			most := 0.0
-			for col, value := range src.Row(node) {
-				value = math.Abs(value)
-				if totals[col] += value; value > most {
-					most = value
-				}
-			}
-			largest[node], allowances[node] = most, allowed(node, nil)
-		}
-	})
-	copies := float64(g.index.Len() / g.nodes)
-	total := copies * slices.Max(totals)
-	if err != nil || weight*total*math.Exp(-float64(g.cutoff)) <= slices.Min(allowances) {
-		return solve.Block{}, err
+func (g *gaussian) weakProduct(t *task.Task, src *source, weight float64, depths []float32) (solve.Block, error) {
+	total := float64(g.index.Len()/g.nodes) * src.total
+	if weight*total*math.Exp(-float64(g.cutoff)) <= slices.Min(src.allowances) {
+		return solve.Block{}, nil
 	}
 
 	sums := solve.NewBlock(g.index.Len(), src.Cols) // for each point
 	var found atomic.Bool
 	search := &weakSearch{
 		gaussian: g,
-		need:     g.slotValues(func(node int) float32 { return logOf(1 / max(allowances[node], 1e-300)) }),
-		reach:    g.slotValues(func(node int) float32 { return logOf(weight * min(total, float64(g.index.Len())*largest[node])) }),
+		need:     g.slotValues(func(node int) float32 { return logOf(1 / max(src.allowances[node], 1e-300)) }),
+		reach:    g.slotValues(func(node int) float32 { return logOf(weight * min(total, float64(g.index.Len())*src.largest[node])) }),
 		visit: func(i, j int, exponent float32) {
 			if depths == nil || exponent > max(depths[i], depths[j]) {
 				floats.AddScaled(sums.Row(g.index.Point(i)), weight*math.Exp(-float64(exponent)), src.Row(g.node(j)))
@@ -144,7 +156,7 @@ func (g *gaussian) weakProduct(t *task.Task, src solve.Block, weight float64, al
 			if !found.Load() {
 				found.Store(true)
 			}
-			return logOf(1 / max(allowed(g.node(i), sums.Row(g.index.Point(i))), 1e-300))
+			return logOf(1 / max(src.allowed(g.node(i), sums.Row(g.index.Point(i))), 1e-300))
 		},
 	}
 	if err := search.run(t); err != nil || !found.Load() {

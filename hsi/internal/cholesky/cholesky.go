@@ -9,7 +9,7 @@ package cholesky
 import (
 	"errors"
 	"math"
-	"runtime"
+	"slices"
 
 	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/task"
@@ -27,6 +27,9 @@ const side = simd.Side
 
 // A Matrix holds B, and after Factorise its factor.
 type Matrix struct {
+	// Nodes has the node of each row and column, and Rows the row of each node.
+	Nodes, Rows []int32
+
 	// panels[p][j][i] is the entry at row 16p + i and column j: first of B times
 	// Unit², and then of −L times Unit.
 	panels [][]simd.Row
@@ -44,10 +47,16 @@ func Bytes(n int) int64 {
 // Work is the operations that it takes to factorise and solve for cols columns.
 func Work(n, cols int) float64 { return float64(n) * float64(n) * (float64(n)/3 + 2*float64(cols)) }
 
-// New returns a B of zeros.
-func New(n int) *Matrix {
-	count := simd.Ceil(n, side)
-	m := &Matrix{panels: make([][]simd.Row, count), inverses: make([]simd.Tile, count), kernels: simd.Best()}
+// New returns a B of zeros, with a row for each of the nodes in turn.
+func New(nodes []int32) *Matrix {
+	count := simd.Ceil(len(nodes), side)
+	m := &Matrix{
+		Nodes: nodes, Rows: make([]int32, len(nodes)),
+		panels: make([][]simd.Row, count), inverses: make([]simd.Tile, count), kernels: simd.Best(),
+	}
+	for row, node := range nodes {
+		m.Rows[node] = int32(row)
+	}
 	rows := memory.Large[simd.Row](side * count * (count + 1) / 2)
 	for p := range m.panels {
 		m.panels[p], rows = rows[:(p+1)*side], rows[(p+1)*side:]
@@ -55,33 +64,16 @@ func New(n int) *Matrix {
 	return m
 }
 
-// Add adds to B[i][j] and B[j][i] a value, which is given times Unit².
+// Add adds to the entry of two nodes a value, which is given times Unit².
 // Goroutines may add to different entries at once.
 func (m *Matrix) Add(i, j int, value float64) {
-	row, col := max(i, j), min(i, j)
+	row, col := max(m.Rows[i], m.Rows[j]), min(m.Rows[i], m.Rows[j])
 	m.panels[row/side][col][row%side] += float32(value)
 }
 
-// AddColumn is Add(i, j, weight × values[i] × scales[i] × scales[j]) for every
-// i above j, and much faster.
-func AddColumn[T float32 | float64](m *Matrix, j int, values []T, scales []float64, weight float64) {
-	// The column's lines lie far apart. Touching them first lets the misses overlap.
-	var touched float32
-	for _, panel := range m.panels[j/side:] {
-		touched += panel[j][0]
-	}
-	runtime.KeepAlive(touched)
-	weight *= scales[j]
-	for start := j + 1; start < len(scales); {
-		end := min((start/side+1)*side, len(scales))
-		line := m.panels[start/side][j][start%side:][:end-start]
-		values, scales := values[start:][:len(line)], scales[start:][:len(line)]
-		for i := range line {
-			line[i] += float32(weight * float64(values[i]) * scales[i])
-		}
-		start = end
-	}
-}
+// Panel returns the entries of the 16 rows from 16p on, for adding to them as
+// Add does: a line for each column. Those on and above the diagonal are ignored.
+func (m *Matrix) Panel(p int) []simd.Row { return m.panels[p] }
 
 func tile(panel []simd.Row, index int) *simd.Tile { return (*simd.Tile)(panel[index*side:]) }
 
@@ -97,15 +89,18 @@ const (
 func (m *Matrix) Factorise(t *task.Task) error {
 	count := len(m.panels)
 	stage := t.Stage("factorisation", int64(count))
+	for row := range count * side {
+		m.panels[row/side][row][row%side] = 0
+	}
 	for first := 0; first < count; first += band {
 		end := min(first+band, count)
 		below, definite := m.panels[end:], true
 		err := t.Parallel(1+simd.Ceil(len(below), group), func(_, item int) {
 			if item > 0 {
-				m.gather(below[(item-1)*group:min(item*group, len(below))], 0, first, end)
+				m.gather(below[(item-1)*group:min(item*group, len(below))], nil, first, end)
 				return
 			}
-			m.gather(m.panels[first:end], 0, first, end)
+			m.gather(m.panels[first:end], nil, first, end)
 			for p := first; p < end; p++ {
 				m.finish(m.panels[p], first, p)
 				m.kernels.AddInner(tile(m.panels[p], p), m.panels[p][first*side:p*side], m.panels[p][first*side:])
@@ -127,12 +122,25 @@ func (m *Matrix) Factorise(t *task.Task) error {
 }
 
 // gather adds to the panels' tiles [first, end) what their earlier tiles give
-// them. Those before start are 0.
-func (m *Matrix) gather(panels [][]simd.Row, start, first, end int) {
-	for k := start * side; k < first*side; k += stretch {
-		for _, panel := range panels {
-			for p := first; p < min(end, len(panel)/side); p++ {
-				m.kernels.AddInner(tile(panel, p), m.panels[p][k:k+stretch], panel[k:])
+// them. The panels must rise in length. If zeros is not nil, it must rise too,
+// and each panel starts with that many rows of 0.
+func (m *Matrix) gather(panels [][]simd.Row, zeros []int, first, end int) {
+	started := 0
+	if zeros == nil {
+		started = len(panels)
+	}
+	for k := 0; k < first*side; k += stretch {
+		for zeros != nil && started < len(panels) && zeros[started] < k+stretch {
+			started++
+		}
+		for pair := range slices.Chunk(panels[:started], 2) {
+			one, other := pair[0], pair[len(pair)-1]
+			for p := first; p < min(end, len(other)/side); p++ {
+				if own := m.panels[p][k : k+stretch]; len(pair) == 2 && p < len(one)/side {
+					m.kernels.AddInnerTwice(tile(one, p), tile(other, p), own, one[k:], other[k:])
+				} else {
+					m.kernels.AddInner(tile(other, p), own, other[k:])
+				}
 			}
 		}
 	}
@@ -183,22 +191,28 @@ func (m *Matrix) invertDiagonal(p int) (definite bool) {
 }
 
 // Solve replaces each panel of 16 right-hand sides, given times Unit², with the
-// solutions times Unit. Each solution must be at most 1 in norm. Rows that
-// start with zeros in neighbouring panels cost less.
+// solutions times Unit. Each solution must be at most 1 in norm. Rows of zeros
+// at the start of a panel cost less.
 func (m *Matrix) Solve(t *task.Task, panels [][]simd.Row) error {
-	// No panel's bits depend on its group, so each core can get an equal share.
-	groups := min(len(panels), simd.Ceil(len(panels), group*task.Workers())*task.Workers())
+	// No panel's bits depend on its group. They are dealt in turn, since
+	// neighbours start with as many zeros.
+	const mostInGroup = 2 * group
+	groups := min(len(panels), simd.Ceil(len(panels), mostInGroup*task.Workers())*task.Workers())
 	return t.Parallel(groups, func(_, item int) {
-		own := panels[item*len(panels)/groups : (item+1)*len(panels)/groups]
-		start := len(m.panels)
-		for _, panel := range own {
-			start = min(start, leadingZeros(panel)/stretch*band)
+		var own [][]simd.Row
+		var zeros []int
+		for i := item; i < len(panels); i += groups {
+			count := leadingZeros(panels[i])
+			at, _ := slices.BinarySearch(zeros, count)
+			own, zeros = slices.Insert(own, at, panels[i]), slices.Insert(zeros, at, count)
 		}
-		for first := start; first < len(m.panels) && t.Err() == nil; first += band {
+		for first := 0; first < len(m.panels) && t.Err() == nil; first += band {
 			end := min(first+band, len(m.panels))
-			m.gather(own, start, first, end)
-			for _, panel := range own {
-				m.finish(panel, first, end)
+			m.gather(own, zeros, first, end)
+			for i, panel := range own {
+				if zeros[i] < end*side {
+					m.finish(panel, first, end)
+				}
 			}
 		}
 		m.substituteBack(t, own)
@@ -220,17 +234,33 @@ func (m *Matrix) substituteBack(t *task.Task, panels [][]simd.Row) {
 			m.kernels.Rescale(tile(panel, p), tile(panel, p), Unit, 0)
 		}
 	}
-	for p := len(m.panels) - 1; p >= 0 && t.Err() == nil; p-- {
-		for _, panel := range panels {
-			own := tile(panel, p)
-			m.lower(sum, own)
-			*own = simd.Tile{}
-			m.kernels.AddInner(own, m.inverses[p][:], sum[:])
-			m.lower(own, own)
-		}
-		for q := range p {
+	for end := len(m.panels); end > 0 && t.Err() == nil; end -= band {
+		first := max(end-band, 0)
+		for p := end - 1; p >= first; p-- {
+			m.addSolved(panels, p, p+1, end)
 			for _, panel := range panels {
-				m.kernels.AddProduct(tile(panel, q), tile(m.panels[p], q), tile(panel, p))
+				own := tile(panel, p)
+				m.lower(sum, own)
+				*own = simd.Tile{}
+				m.kernels.AddInner(own, m.inverses[p][:], sum[:])
+				m.lower(own, own)
+			}
+		}
+		for q := range first {
+			m.addSolved(panels, q, first, end)
+		}
+	}
+}
+
+// addSolved adds to each panel's tile q what its solved tiles [first, end) give it.
+func (m *Matrix) addSolved(panels [][]simd.Row, q, first, end int) {
+	for pair := range slices.Chunk(panels, 2) {
+		one, other := pair[0], pair[len(pair)-1]
+		for p := end - 1; p >= first; p-- {
+			if own := tile(m.panels[p], q); len(pair) == 2 {
+				m.kernels.AddProductTwice(tile(one, q), tile(other, q), own, tile(one, p), tile(other, p))
+			} else {
+				m.kernels.AddProduct(tile(one, q), own, tile(one, p))
 			}
 		}
 	}

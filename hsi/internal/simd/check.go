@@ -36,6 +36,9 @@ func (s *Kernels) sample() []float64 {
 	inner, product, wideSum = b, a, wide
 	s.AddInner(&inner, a[:depth], b[:])
 	s.AddProduct(&product, &a, &b)
+	s.AddInnerTwice(&inner, &product, a[:depth], b[:], a[2:])
+	s.AddProductTwice(&inner, &product, &b, &a, &b)
+	s.AddScaled(&product[0], &a[6], &b[7], 3)
 	results := []float64{float64(s.Distances(&distances, a[:depth], b[:], &a[3], &b[4]))}
 	s.Decay(&decayed, 80)
 	s.Rescale(&rescaled, &b, 0.5, 3)

@@ -18,6 +18,9 @@ func decayAVX512(c *Tile, cutoff float32)
 func rescaleAVX512(dst *Tile, src *Tile, factor float32, floor float32)
 
 //go:noescape
+func addScaledAVX512(dst *Row, src *Row, scales *Row, factor float32)
+
+//go:noescape
 func projectAVX512(dst *Row, a *Row, w *float32, depth int)
 
 //go:noescape
@@ -25,6 +28,12 @@ func addInnerWideAVX512(c *WideRow, cStep int, a *float64, aStep int, b *WideRow
 
 //go:noescape
 func spinAVX512(tiles int)
+
+//go:noescape
+func addInnerTwiceAVX512(c *Tile, a *Row, b *Row, depth int, c2 *Tile, b2 *Row)
+
+//go:noescape
+func addProductTwiceAVX512(c *Tile, a *Tile, b *Tile, c2 *Tile, b2 *Tile)
 
 //go:noescape
 func addInnerAVX2(c *Tile, a *Row, b *Row, depth int)
@@ -40,6 +49,9 @@ func decayAVX2(c *Tile, cutoff float32)
 
 //go:noescape
 func rescaleAVX2(dst *Tile, src *Tile, factor float32, floor float32)
+
+//go:noescape
+func addScaledAVX2(dst *Row, src *Row, scales *Row, factor float32)
 
 //go:noescape
 func projectAVX2(dst *Row, a *Row, w *float32, depth int)

@@ -18,6 +18,9 @@ func decayNEON(c *Tile, cutoff float32)
 func rescaleNEON(dst *Tile, src *Tile, factor float32, floor float32)
 
 //go:noescape
+func addScaledNEON(dst *Row, src *Row, scales *Row, factor float32)
+
+//go:noescape
 func projectNEON(dst *Row, a *Row, w *float32, depth int)
 
 //go:noescape

@@ -2457,6 +2457,39 @@ loop:
 	BGT loop
 	RET
 
+// func addScaledNEON(dst *Row, src *Row, scales *Row, factor float32)
+TEXT ·addScaledNEON(SB), NOSPLIT, $0-28
+	MOVD dst+0(FP), R2
+	MOVD src+8(FP), R0
+	MOVD scales+16(FP), R1
+	FMOVS factor+24(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVQ 0(R0), F0
+	FMOVQ 0(R1), F1
+	FMOVQ 0(R2), F2
+	WORD $0x6e23dc00 // FMUL V0, V0, V3
+	VFMLA V1.S4, V0.S4, V2.S4
+	FMOVQ F2, 0(R2)
+	FMOVQ 16(R0), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 16(R2), F2
+	WORD $0x6e23dc00 // FMUL V0, V0, V3
+	VFMLA V1.S4, V0.S4, V2.S4
+	FMOVQ F2, 16(R2)
+	FMOVQ 32(R0), F0
+	FMOVQ 32(R1), F1
+	FMOVQ 32(R2), F2
+	WORD $0x6e23dc00 // FMUL V0, V0, V3
+	VFMLA V1.S4, V0.S4, V2.S4
+	FMOVQ F2, 32(R2)
+	FMOVQ 48(R0), F0
+	FMOVQ 48(R1), F1
+	FMOVQ 48(R2), F2
+	WORD $0x6e23dc00 // FMUL V0, V0, V3
+	VFMLA V1.S4, V0.S4, V2.S4
+	FMOVQ F2, 48(R2)
+	RET
+
 // func projectNEON(dst *Row, a *Row, w *float32, depth int)
 TEXT ·projectNEON(SB), NOSPLIT, $0-32
 	MOVD dst+0(FP), R2

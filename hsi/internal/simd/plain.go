@@ -8,7 +8,7 @@ import (
 var plain = &Kernels{
 	Name: "plain Go", Speed: 4e9,
 	addInner: addInnerPlain, addProduct: addProductPlain, distances: distancesPlain,
-	decay: decayPlain, rescale: rescalePlain, project: projectPlain, addInnerWide: addInnerWidePlain,
+	decay: decayPlain, rescale: rescalePlain, addScaled: addScaledPlain, project: projectPlain, addInnerWide: addInnerWidePlain,
 }
 
 // innerPlain returns aᵀb, in patches of 2 × 4 that stay in registers.
@@ -83,6 +83,12 @@ func rescalePlain(dst, src *Tile, factor, floor float32) {
 			}
 			dst[i][j] = factor * value
 		}
+	}
+}
+
+func addScaledPlain(dst, src, scales *Row, factor float32) {
+	for i, value := range src {
+		dst[i] += factor * value * scales[i]
 	}
 }
 

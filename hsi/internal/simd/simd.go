@@ -51,9 +51,14 @@ type Kernels struct {
 	distances    func(c *Tile, a, b *Row, depth int, u, v *Row) float32
 	decay        func(c *Tile, cutoff float32)
 	rescale      func(dst, src *Tile, factor, floor float32)
+	addScaled    func(dst, src, scales *Row, factor float32)
 	project      func(dst, a *Row, w *float32, depth int)
 	addInnerWide func(c *WideRow, cStep int, a *float64, aStep int, b *WideRow, bStep, depth int)
 	spin         func(tiles int) // as many multiply-adds as the tiles have entries, to measure the peak
+
+	// These are nil where they would be no faster than two calls.
+	addInnerTwice   func(c *Tile, a, b *Row, depth int, c2 *Tile, b2 *Row)
+	addProductTwice func(c, a, b, c2, b2 *Tile)
 }
 
 // Best returns the fastest kernels that work on this machine.
@@ -72,6 +77,39 @@ func (s *Kernels) AddInner(c *Tile, a, b []Row) {
 // AddProduct adds ab to c, which must be neither of them.
 func (s *Kernels) AddProduct(c, a, b *Tile) { s.addProduct(c, a, b) }
 
+// AddInnerTwice is AddInner(c, a, b) and AddInner(c2, a, b2), bit for bit.
+func (s *Kernels) AddInnerTwice(c, c2 *Tile, a, b, b2 []Row) {
+	if s.addInnerTwice == nil || len(a) == 0 {
+		s.AddInner(c, a, b)
+		s.AddInner(c2, a, b2)
+		return
+	}
+	s.addInnerTwice(c, &a[0], &b[:len(a)][0], depthOf(a), c2, &b2[:len(a)][0])
+}
+
+// AddProductTwice is AddProduct(c, a, b) and AddProduct(c2, a, b2), bit for bit.
+func (s *Kernels) AddProductTwice(c, c2, a, b, b2 *Tile) {
+	if s.addProductTwice == nil {
+		s.addProduct(c, a, b)
+		s.addProduct(c2, a, b2)
+		return
+	}
+	s.addProductTwice(c, a, b, c2, b2)
+}
+
+var identity = func() (tile Tile) {
+	for i := range tile {
+		tile[i][i] = 1
+	}
+	return tile
+}()
+
+// Transpose sets dst, which must not be src, to srcᵀ. Its entries must be finite.
+func (s *Kernels) Transpose(dst, src *Tile) {
+	*dst = Tile{}
+	s.AddInner(dst, src[:], identity[:])
+}
+
 // Distances sets c[i][j] to (u[i] + v[j]) − 2 Σ a[k][i] b[k][j], and returns
 // the least entry. Swapping the two sides transposes c, bit for bit.
 func (s *Kernels) Distances(c *Tile, a, b []Row, u, v *Row) float32 {
@@ -85,6 +123,11 @@ func (s *Kernels) Decay(c *Tile, cutoff float32) { s.decay(c, cutoff) }
 // Rescale sets dst, which may be src, to factor × src, with 0 for each entry
 // that is smaller in size than floor.
 func (s *Kernels) Rescale(dst, src *Tile, factor, floor float32) { s.rescale(dst, src, factor, floor) }
+
+// AddScaled adds (factor × src[i]) × scales[i] to each dst[i].
+func (s *Kernels) AddScaled(dst, src, scales *Row, factor float32) {
+	s.addScaled(dst, src, scales, factor)
+}
 
 // Project sets dst[i] to Σ a[k][i] w[k].
 func (s *Kernels) Project(dst *Row, a []Row, w []float32) {

@@ -69,6 +69,12 @@ func TestProducts(t *testing.T) {
 				return c[i][j] / 4
 			}, 0, nil)
 
+			got = c
+			for i := range got {
+				s.AddScaled(&got[i], &a[i%depth], &b[1], b[0][i])
+			}
+			expectTile(t, "AddScaled", &got, 1, before, 1, func(i, j, _ int) (float32, float32) { return a[i%depth][j] * b[0][i], b[1][j] })
+
 			weights := make([]float32, depth)
 			for i := range Side {
 				for k := range weights {
@@ -82,6 +88,26 @@ func TestProducts(t *testing.T) {
 				s.AddProduct(&got, (*Tile)(a), (*Tile)(b))
 				expectTile(t, "AddProduct", &got, depth, before, 1, func(i, j, k int) (float32, float32) { return a[i][k], b[k][j] })
 			}
+		}
+	})
+}
+
+func TestTwoProductsAtOnceHaveTheBitsOfEach(t *testing.T) {
+	forEach(t, func(t *testing.T, s *Kernels, random *rand.Rand) {
+		a, b, b2 := randomPanel(random, 128), randomPanel(random, 128), randomPanel(random, 128)
+		want := [2]Tile{Tile(randomPanel(random, Side)), Tile(randomPanel(random, Side))}
+		got := want
+		for _, depth := range []int{0, 4, 128} {
+			s.AddInner(&want[0], a[:depth], b)
+			s.AddInner(&want[1], a[:depth], b2)
+			if s.AddInnerTwice(&got[0], &got[1], a[:depth], b, b2); got != want {
+				t.Fatalf("AddInnerTwice differs at depth %d", depth)
+			}
+		}
+		s.AddProduct(&want[0], (*Tile)(a), (*Tile)(b))
+		s.AddProduct(&want[1], (*Tile)(a), (*Tile)(b2))
+		if s.AddProductTwice(&got[0], &got[1], (*Tile)(a), (*Tile)(b), (*Tile)(b2)); got != want {
+			t.Error("AddProductTwice differs")
 		}
 	})
 }
@@ -174,6 +200,13 @@ func TestBestIsTheFirstThatIsSound(t *testing.T) {
 		},
 		"Project":      func(s *Kernels) { s.project = func(dst, _ *Row, _ *float32, _ int) { dst[0] = float32(math.NaN()) } },
 		"AddInnerWide": func(s *Kernels) { s.addInnerWide = func(*WideRow, int, *float64, int, *WideRow, int, int) {} },
+		"AddScaled": func(s *Kernels) {
+			s.addScaled = func(dst, src, scales *Row, _ float32) { addScaledPlain(dst, src, scales, 1) }
+		},
+		"AddInnerTwice": func(s *Kernels) {
+			s.addInnerTwice = func(c *Tile, a, b *Row, depth int, _ *Tile, _ *Row) { addInnerPlain(c, a, b, depth) }
+		},
+		"AddProductTwice": func(s *Kernels) { s.addProductTwice = func(c, a, b, _, _ *Tile) { addProductPlain(c, a, b) } },
 	} {
 		broken := *plain
 		spoil(&broken)

@@ -53,8 +53,8 @@ func (s *system) factoriseIfWorthwhile(cols int, job Job) error {
 		s.t.Advisef("there is too little memory to factorise, so the solver iterates: slower and as exact, but a pixel whose two best scores nearly tie may get the other class")
 		return nil
 	}
-	factor := cholesky.New(n)
-	if err := op.AddTo(s.t, factor, floats.ScaleTo(make([]float64, n), cholesky.Unit*math.Sqrt(s.alpha), s.roots)); err != nil {
+	factor, err := op.Tabulate(s.t, floats.ScaleTo(make([]float64, n), cholesky.Unit*math.Sqrt(s.alpha), s.roots))
+	if err != nil {
 		return err
 	}
 	if err := factor.Factorise(s.t); err != nil {
@@ -67,20 +67,20 @@ func (s *system) factoriseIfWorthwhile(cols int, job Job) error {
 
 // An entry is one value of a column of the residual.
 type entry struct {
-	node, col int
-	value     float64
+	row, col int // the row is the factor's
+	value    float64
 }
 
-// takeResidual returns the residual's entries that are not 0, by rising node,
+// takeResidual returns the residual's entries that are not 0, by rising row,
 // and clears them. At first they are just the labels.
 func (s *system) takeResidual() ([]entry, error) {
 	parts := make([][]entry, simd.Ceil(len(s.roots), chunkRows))
 	err := Chunks(s.t, len(s.roots), func(chunk, start, end int) {
-		for node := start; node < end; node++ {
-			row := s.residual.Row(node)
-			for col, value := range row {
+		for row := start; row < end; row++ {
+			values := s.residual.Row(int(s.factor.Nodes[row]))
+			for col, value := range values {
 				if value != 0 {
-					parts[chunk], row[col] = append(parts[chunk], entry{node, col, value}), 0
+					parts[chunk], values[col] = append(parts[chunk], entry{row, col, value}), 0
 				}
 			}
 		}
@@ -107,22 +107,25 @@ func (s *system) substitute() (drifted bool, err error) {
 	}
 	height := simd.Ceil(len(s.roots), simd.Side) * simd.Side
 	panels := slices.Collect(slices.Chunk(memory.Large[simd.Row](height*simd.Ceil(used, simd.Side)), height))
-	at := func(node, col int) *float32 {
-		return &panels[uint(lanes[col])/simd.Side][node][uint(lanes[col])%simd.Side]
-	}
 	for _, e := range entries {
-		*at(e.node, e.col) = float32(e.value / norms[e.col] * (cholesky.Unit * cholesky.Unit))
+		lane := lanes[e.col]
+		panels[lane/simd.Side][e.row][lane%simd.Side] = float32(e.value / norms[e.col] * (cholesky.Unit * cholesky.Unit))
 	}
 	if err := s.factor.Solve(s.t, panels); err != nil {
 		return false, err
 	}
+	for col := range lanes {
+		lanes[col], norms[col] = max(lanes[col], 0), norms[col]/cholesky.Unit
+	}
 	return false, Chunks(s.t, len(s.roots), func(_, start, end int) {
-		for node := start; node < end; node++ {
-			x := s.x.Row(node)
-			for col, norm := range norms {
-				if norm != 0 {
-					x[col] += norm / cholesky.Unit * float64(*at(node, col))
-				}
+		solved := make([]float32, max(len(panels), 1)*simd.Side)
+		for row := start; row < end; row++ {
+			for i, panel := range panels {
+				*(*simd.Row)(solved[i*simd.Side:]) = panel[row]
+			}
+			x := s.x.Row(int(s.factor.Nodes[row]))[:len(lanes)]
+			for col, norm := range norms[:len(lanes)] {
+				x[col] += norm * float64(solved[lanes[col]])
 			}
 		}
 	})

@@ -3,7 +3,6 @@ package solve
 import (
 	"math"
 
-	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/task"
 )
 
@@ -74,30 +73,37 @@ func (b batch) addSeeds(dst Block, weight float64) {
 // zero, and makes scores equal that differ from the best by rounding alone, so
 // that a true tie goes to the lowest class.
 func (b batch) scores(t *task.Task, x Block) ([]Block, error) {
-	const (
-		tied = 1 - 1e-6
-		// A few neighbouring sets share cache lines of x, and take few to write.
-		together = 8
-	)
-	scores := make([]Block, len(b.sets))
-	return scores, t.Parallel(simd.Ceil(len(scores), together), func(_, item int) {
-		first, end := item*together, min((item+1)*together, len(scores))
-		for set := first; set < end; set++ {
-			scores[set] = NewBlock(x.Rows(), b.sets[set].Classes)
-		}
-		for node := range x.Rows() {
-			for set := first; set < end; set++ {
-				from, to := b.part(x.Row(node), set), scores[set].Row(node)
-				best := largest(from)
-				for class, score := range from {
-					if score >= tied*best {
-						score = best
-					}
-					to[class] = max(score, 0)
+	// So many rows stay in the cache while each set takes its part.
+	const together = 16
+	scores, values := make([]Block, len(b.sets)), NewBlock(x.Rows(), x.Cols).Values
+	for set := range scores {
+		start, end := b.bounds[set]*x.Rows(), b.bounds[set+1]*x.Rows()
+		scores[set] = Block{b.sets[set].Classes, values[start:end:end]}
+	}
+	return scores, Chunks(t, x.Rows(), func(_, start, end int) {
+		for top := start; top < end; top += together {
+			for set, to := range scores {
+				for node := top; node < min(top+together, end); node++ {
+					tidy(to.Row(node), x.Values[node*x.Cols+b.bounds[set]:])
 				}
 			}
 		}
 	})
+}
+
+func tidy(dst, scores []float64) {
+	const tied = 1 - 1e-6
+	scores = scores[:len(dst)]
+	best := largest(scores)
+	// As in largest, comparing bits takes no branch.
+	bestBits, tiedBits := int64(math.Float64bits(best)), int64(math.Float64bits(tied*best))
+	for class, score := range scores {
+		bits := max(int64(math.Float64bits(score)), 0)
+		if bits >= tiedBits {
+			bits = bestBits
+		}
+		dst[class] = math.Float64frombits(uint64(bits))
+	}
 }
 
 // largest is the greatest of 0 and the values. Positive floats rank as their

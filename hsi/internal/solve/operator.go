@@ -37,9 +37,9 @@ type Truncated interface {
 type Tabulated interface {
 	// Work is the cost of Multiply on 16 columns, in float32 operations.
 	Work() float64
-	// AddTo adds to m each entry that Multiply applies, times the scales of its
-	// row and its column.
-	AddTo(t *task.Task, m *cholesky.Matrix, scales []float64) error
+	// Tabulate returns each entry that Multiply applies, times the scales of its
+	// two nodes.
+	Tabulate(t *task.Task, scales []float64) (*cholesky.Matrix, error)
 	// Kept outlives the operator, so that later solves on its graph need not
 	// factorise again.
 	Kept() *KeptFactor

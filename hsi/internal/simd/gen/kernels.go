@@ -26,20 +26,28 @@ const (
 )
 
 func (t *target) writeAll(declarations io.Writer) {
-	for _, k := range []struct {
+	type kernel struct {
 		name, parameters, result string
 		frame                    int
 		write                    func()
-	}{
+	}
+	kernels := []kernel{
 		{"addInner", "c *Tile, a *Row, b *Row, depth int", "", 32, t.addInner},
 		{"addProduct", "c *Tile, a *Tile, b *Tile", "", 24, t.addTileProduct},
 		{"distances", "c *Tile, a *Row, b *Row, depth int, u *Row, v *Row", " float32", 52, t.distances},
 		{"decay", "c *Tile, cutoff float32", "", 12, t.decay},
 		{"rescale", "dst *Tile, src *Tile, factor float32, floor float32", "", 24, t.rescale},
+		{"addScaled", "dst *Row, src *Row, scales *Row, factor float32", "", 28, t.addScaledRow},
 		{"project", "dst *Row, a *Row, w *float32, depth int", "", 32, t.project},
 		{"addInnerWide", "c *WideRow, cStep int, a *float64, aStep int, b *WideRow, bStep int, depth int", "", 56, t.addInnerWide},
 		{"spin", "tiles int", "", 8, t.spin},
-	} {
+	}
+	if t.bytes == rowBytes {
+		kernels = append(kernels,
+			kernel{"addInnerTwice", "c *Tile, a *Row, b *Row, depth int, c2 *Tile, b2 *Row", "", 48, t.addInnerTwice},
+			kernel{"addProductTwice", "c *Tile, a *Tile, b *Tile, c2 *Tile, b2 *Tile", "", 40, t.addTileProductTwice})
+	}
+	for _, k := range kernels {
 		signature := fmt.Sprintf("func %s%s(%s)%s", k.name, t.name, k.parameters, k.result)
 		fmt.Fprintf(declarations, "\n//go:noescape\n%s\n", signature)
 		fmt.Fprintf(t, "\n// %s\nTEXT ·%s%s(SB), NOSPLIT, $0-%d\n", signature, k.name, t.name, k.frame)
@@ -90,10 +98,27 @@ type product struct {
 	aStep     int    // bytes from a[k][i] to a[k+1][i]; at 0, both steps are in registers
 	depth     string // the argument that holds it; without one it is 16
 	lookAhead int    // how far past a to prefetch
-	finish    func(i int, sums []vector)
 }
 
-func (t *target) product(p product) {
+// number is where a[k][i] is, counting k from the cursor.
+func (p product) number(k, i int) address { return address{aCursor, k*p.aStep + i*p.aPitch} }
+
+// startPatch opens the loop that sums some rows of a product.
+func (t *target) startPatch(p product, top, rows int) (loop string) {
+	t.copyPointer(aCursor, a)
+	t.copyPointer(bCursor, b)
+	if p.depth == "" {
+		t.set(counter, side)
+	} else {
+		t.argument(counter, p.depth)
+	}
+	for i := top; i < top+rows && p.lookAhead > 0; i++ {
+		t.prefetch(address{a, p.lookAhead + i*rowBytes})
+	}
+	return t.label("rows", top)
+}
+
+func (t *target) product(p product, finish func(i int, sums []vector)) {
 	row, scratch, _ := t.spare()
 	top, steps := 0, unrolled
 	if p.aStep == 0 {
@@ -101,21 +126,11 @@ func (t *target) product(p product) {
 	}
 	for _, rows := range t.patches {
 		t.zeroRows(rows)
-		t.copyPointer(aCursor, a)
-		t.copyPointer(bCursor, b)
-		if p.depth == "" {
-			t.set(counter, side)
-		} else {
-			t.argument(counter, p.depth)
-		}
-		for i := top; i < top+rows && p.lookAhead > 0; i++ {
-			t.prefetch(address{a, p.lookAhead + i*rowBytes})
-		}
-		loop := t.label("rows", top)
+		loop := t.startPatch(p, top, rows)
 		for k := range steps {
 			t.loadRow(row, address{bCursor, k * rowBytes})
 			for i := range rows {
-				t.addScaled(t.row(i), row, address{aCursor, k*p.aStep + (top+i)*p.aPitch}, scratch, p.size)
+				t.addScaled(t.row(i), row, p.number(k, top+i), scratch, p.size)
 			}
 		}
 		if p.aStep == 0 {
@@ -127,7 +142,7 @@ func (t *target) product(p product) {
 		}
 		t.repeat(loop, counter, steps)
 		for i := range rows {
-			p.finish(top+i, t.row(i))
+			finish(top+i, t.row(i))
 		}
 		top += rows
 	}
@@ -152,15 +167,57 @@ func (t *target) tileArguments() {
 	t.argument(b, "b+16")
 }
 
+var (
+	innerProduct = product{size: single, aPitch: single, aStep: rowBytes, depth: "depth+24"}
+	// Stored tiles are read in order, so the one after next is fetched meanwhile.
+	tileProduct = product{size: single, aPitch: rowBytes, aStep: single, lookAhead: 2 * side * rowBytes}
+)
+
 func (t *target) addInner() {
 	t.tileArguments()
-	t.product(product{size: single, aPitch: single, aStep: rowBytes, depth: "depth+24", finish: t.addToTile})
+	t.product(innerProduct, t.addToTile)
 }
 
-// Stored tiles are read in order, so the one after next is fetched meanwhile.
 func (t *target) addTileProduct() {
 	t.tileArguments()
-	t.product(product{size: single, aPitch: rowBytes, aStep: single, lookAhead: 2 * side * rowBytes, finish: t.addToTile})
+	t.product(tileProduct, t.addToTile)
+}
+
+func (t *target) addInnerTwice()       { t.addTwice(innerProduct, "c2+32", "b2+40") }
+func (t *target) addTileProductTwice() { t.addTwice(tileProduct, "c2+24", "b2+32") }
+
+// addTwice adds a's products with two panels to two tiles. Where a row is one
+// register, a single product loads a number for each multiply-add, and waits
+// for those loads. Here each number serves two.
+func (t *target) addTwice(p product, c2, b2 string) {
+	const (
+		rows           = side / 2
+		first   vector = side
+		second         = first + 1
+		scratch        = first + 2
+	)
+	t.tileArguments()
+	t.argument(cExtra, c2)
+	for top := 0; top < side; top += rows {
+		t.zeroRows(2 * rows)
+		t.argument(bExtra, b2)
+		loop := t.startPatch(p, top, rows)
+		for k := range unrolled {
+			t.load(first, address{bCursor, k * rowBytes})
+			t.load(second, address{bExtra, k * rowBytes})
+			for i := range rows {
+				t.addScaled([]vector{vector(i), vector(rows + i)}, []vector{first, second}, p.number(k, top+i), scratch, single)
+			}
+		}
+		t.advance(aCursor, unrolled*p.aStep)
+		t.advance(bCursor, unrolled*rowBytes)
+		t.advance(bExtra, unrolled*rowBytes)
+		t.repeat(loop, counter, unrolled)
+		for i := range rows {
+			t.addTo(address{c, (top + i) * rowBytes}, t.row(i), single)
+			t.addTo(address{cExtra, (top + i) * rowBytes}, t.row(rows+i), single)
+		}
+	}
 }
 
 func (t *target) distances() {
@@ -168,7 +225,7 @@ func (t *target) distances() {
 	t.argument(aExtra, "u+32")
 	t.argument(bExtra, "v+40")
 	row, scratch, least := t.spare()
-	t.product(product{size: single, aPitch: single, aStep: rowBytes, depth: "depth+24", finish: func(i int, sums []vector) {
+	t.product(innerProduct, func(i int, sums []vector) {
 		t.loadRow(row, address{bExtra, 0})
 		t.loadAll(scratch, address{aExtra, i * single})
 		for j, sum := range sums {
@@ -182,7 +239,7 @@ func (t *target) distances() {
 				t.least(least, least, sum)
 			}
 		}
-	}})
+	})
 	t.returnLeast(least, scratch, "ret+48")
 }
 
@@ -197,10 +254,10 @@ func (t *target) addInnerWide() {
 			t.shiftLeft(arg.register, arg.log2Bytes)
 		}
 	}
-	t.product(product{size: double, aPitch: double, depth: "depth+48", finish: func(_ int, sums []vector) {
+	t.product(product{size: double, aPitch: double, depth: "depth+48"}, func(_ int, sums []vector) {
 		t.addTo(address{c, 0}, sums, double)
 		t.advanceBy(c, cExtra)
-	}})
+	})
 }
 
 // project keeps several sums, so that one need not wait for another.
@@ -255,6 +312,27 @@ func (t *target) rescale() {
 	t.advance(a, rowBytes)
 	t.advance(c, rowBytes)
 	t.repeat(loop, counter, 1)
+}
+
+func (t *target) addScaledRow() {
+	const (
+		value vector = iota
+		scale
+		sum
+		factor
+	)
+	t.argument(c, "dst+0")
+	t.argument(a, "src+8")
+	t.argument(b, "scales+16")
+	t.argumentAll(factor, "factor+24")
+	for offset := 0; offset < rowBytes; offset += t.bytes {
+		t.load(value, address{a, offset})
+		t.load(scale, address{b, offset})
+		t.load(sum, address{c, offset})
+		t.multiply(value, value, factor)
+		t.addProduct(sum, value, scale)
+		t.store(address{c, offset}, sum)
+	}
 }
 
 // spin does nothing but independent multiply-adds.

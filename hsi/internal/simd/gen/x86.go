@@ -85,7 +85,7 @@ func (x x86) addProduct(dst, a, b vector)            { x.three("VFMADD231PS", ds
 func (x x86) toExponent(dst vector)                  { x.emit("VPSLLD $23, %s, %[1]s", x.v(dst)) }
 
 func (x x86) addScaled(sums, row []vector, scalar address, scratch vector, size int) {
-	if x.is512 {
+	if x.is512 && len(sums) == 1 {
 		x.emit("VFMADD231P%s.BCST %s, %s, %s", suffix(size), x.at(scalar), x.v(row[0]), x.v(sums[0]))
 		return
 	}
