@@ -130,7 +130,7 @@ func (l *Labels) Crop(top, bottom, left, right int) (*Labels, error) {
 	if err := checkCrop(top, bottom, left, right, l.rows, l.cols); err != nil {
 		return nil, err
 	}
-	crop := l.withValues(nil)
+	crop := l.withValues(make([]int, 0, (bottom-top)*(right-left)))
 	crop.rows, crop.cols = bottom-top, right-left
 	crop.meta.Geo = l.meta.Geo.Crop(top, left)
 	for row := top; row < bottom; row++ {

@@ -8,6 +8,7 @@ import (
 
 	"gohsi/hsi/internal/solve"
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // solverVersion changes whenever the scores of some input could, so that
@@ -124,9 +125,9 @@ func propagateAll(t *task.Task, graph *Graph, trains []*Labels, s *settings) (_ 
 			return nil, fmt.Errorf("comparing with the exact solution: %w", err)
 		}
 	}
-	results := make([]*Result, len(trains))
+	results, maps := make([]*Result, len(trains)), memory.Pieces[int](slices.Repeat([]int{len(trains[0].values)}, len(trains)))
 	if err := t.Parallel(len(trains), func(_, i int) {
-		results[i] = newResult(graph, trains[i], classes[i], scores[i])
+		results[i] = newResult(graph, trains[i], classes[i], scores[i], maps[i])
 		results[i].cell = cells[i]
 		results[i].withhold(s.minConfidence)
 	}); err != nil {

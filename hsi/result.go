@@ -30,9 +30,10 @@ type Result struct {
 	made    func() *Provenance
 }
 
-func newResult(graph *Graph, train *Labels, classes []int, scores solve.Block) *Result {
+// newResult makes the map in values, which has room for every pixel.
+func newResult(graph *Graph, train *Labels, classes []int, scores solve.Block, values []int) *Result {
 	r := &Result{train: train, nodes: graph.nodes, classes: classes, scores: scores, notices: graph.notices}
-	values := slices.Clone(train.values)
+	copy(values, train.values)
 	for node, pixel := range graph.nodes.Pixels {
 		if values[pixel] != 0 {
 			continue

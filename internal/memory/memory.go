@@ -41,6 +41,25 @@ func Large[T any](n int) []T {
 	return values
 }
 
+// Pieces returns a slice of each length. Short ones share their memory, so that
+// they get huge pages too, but so little that keeping one holds no great amount.
+func Pieces[T any](lengths []int) [][]T {
+	const sharedBytes = 16 << 20
+	pieces := make([][]T, 0, len(lengths))
+	for len(lengths) > 0 {
+		count, total := 1, lengths[0]
+		for ; count < len(lengths) && (total+lengths[count])*int(unsafe.Sizeof(*new(T))) <= sharedBytes; count++ {
+			total += lengths[count]
+		}
+		values := Large[T](total)
+		for _, length := range lengths[:count] {
+			pieces, values = append(pieces, values[:length:length]), values[length:]
+		}
+		lengths = lengths[count:]
+	}
+	return pieces
+}
+
 func sample(name string) int64 {
 	samples := []metrics.Sample{{Name: name}}
 	metrics.Read(samples)

@@ -1,6 +1,9 @@
 package memory
 
-import "testing"
+import (
+	"bytes"
+	"testing"
+)
 
 func TestFormat(t *testing.T) {
 	for bytes, want := range map[int64]string{
@@ -27,5 +30,20 @@ func TestRequire(t *testing.T) {
 	}
 	if err := Require("a cube", 1<<46); err == nil {
 		t.Error("64 TiB fits on this machine")
+	}
+}
+
+func TestPiecesDoNotOverlap(t *testing.T) {
+	lengths := []int{3, 0, 5, 17 << 20, 1, 9 << 20, 9 << 20}
+	pieces := Pieces[byte](lengths)
+	for i, piece := range pieces {
+		for j := range piece {
+			piece[j] += byte(i + 1)
+		}
+	}
+	for i, length := range lengths {
+		if piece := pieces[i]; cap(piece) != length || bytes.Count(piece, []byte{byte(i + 1)}) != length {
+			t.Errorf("piece %d has room for %d, or others' values; want %d of its own", i, cap(piece), length)
+		}
 	}
 }

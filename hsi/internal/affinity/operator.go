@@ -69,7 +69,7 @@ func (g *Graph) complete(t *task.Task, accuracy float64) (*completion, error) {
 	weak := make([]solve.Block, len(g.Terms))
 	for i, term := range g.Terms {
 		if tiled, ok := term.kernel.(*gaussian); ok {
-			src, err := newSource(t, ones(n), allowed)
+			src, err := newSource(t, ones(n), ones(n).Values, allowed)
 			if err == nil {
 				weak[i], err = tiled.weakProduct(t, src, lift*term.share, nil)
 			}
@@ -167,8 +167,8 @@ func (op *operator) Multiply(t *task.Task, dst, src solve.Block) error {
 // An exactOperator is solve.Truncated and solve.Tabulated.
 type exactOperator struct{ *operator }
 
-func (op exactOperator) Remainder(t *task.Task, block solve.Block, allowed solve.Allowance) (sum solve.Block, err error) {
-	src, err := newSource(t, block, allowed)
+func (op exactOperator) Remainder(t *task.Task, block solve.Block, scales []float64, allowed solve.Allowance) (sum solve.Block, err error) {
+	src, err := newSource(t, block, scales, allowed)
 	if err != nil {
 		return sum, err
 	}

@@ -102,21 +102,21 @@ func (s *weakSearch) searchTile(scanner *space.Scanner, tile *simd.Tile, a, b in
 	return found
 }
 
-// A source is a block to multiply, with what bounds its product under any term.
+// A source is a block to multiply, each row times its scale, with what bounds its product under any term.
 type source struct {
 	solve.Block
-	allowed             solve.Allowance
-	largest, allowances []float64 // of each row
-	total               float64   // the greatest sum of a column's sizes
+	allowed                     solve.Allowance
+	scales, largest, allowances []float64 // of each row
+	total                       float64   // the greatest sum of a column's sizes
 }
 
-func newSource(t *task.Task, block solve.Block, allowed solve.Allowance) (*source, error) {
-	src := &source{Block: block, allowed: allowed, largest: make([]float64, block.Rows()), allowances: make([]float64, block.Rows())}
+func newSource(t *task.Task, block solve.Block, scales []float64, allowed solve.Allowance) (*source, error) {
+	src := &source{Block: block, allowed: allowed, scales: scales, largest: make([]float64, block.Rows()), allowances: make([]float64, block.Rows())}
 	totals, err := solve.SumChunks(t, block.Rows(), block.Cols, func(start, end int, totals []float64) {
 		for node := start; node < end; node++ {
-			most := 0.0
+			most, scale := 0.0, scales[node]
 			for col, value := range block.Row(node) {
-				value = math.Abs(value)
+				value = scale * math.Abs(value)
 				if totals[col] += value; value > most {
 					most = value
 				}
@@ -149,7 +149,7 @@ func (g *gaussian) weakProduct(t *task.Task, src *source, weight float64, depths
 		reach:    g.slotValues(func(node int) float32 { return logOf(weight * min(total, float64(g.index.Len())*src.largest[node])) }),
 		visit: func(i, j int, exponent float32) {
 			if depths == nil || exponent > max(depths[i], depths[j]) {
-				floats.AddScaled(sums.Row(g.index.Point(i)), weight*math.Exp(-float64(exponent)), src.Row(g.node(j)))
+				floats.AddScaled(sums.Row(g.index.Point(i)), weight*math.Exp(-float64(exponent))*src.scales[g.node(j)], src.Row(g.node(j)))
 			}
 		},
 		lowerNeed: func(i int) float32 {

@@ -94,15 +94,15 @@ func (m *Matrix) Factorise(t *task.Task) error {
 	}
 	for first := 0; first < count; first += band {
 		end := min(first+band, count)
-		below, definite := m.panels[end:], true
-		err := t.Parallel(1+simd.Ceil(len(below), group), func(_, item int) {
+		below, definite := slices.Collect(slices.Chunk(m.panels[end:], group)), true
+		err := t.Parallel(1+len(below), func(_, item int) {
 			if item > 0 {
-				m.gather(below[(item-1)*group:min(item*group, len(below))], nil, first, end)
+				m.gather(below[item-1], nil, first, end)
 				return
 			}
 			m.gather(m.panels[first:end], nil, first, end)
 			for p := first; p < end; p++ {
-				m.finish(m.panels[p], first, p)
+				m.finish(m.panels[p:p+1], first, p)
 				m.kernels.AddInner(tile(m.panels[p], p), m.panels[p][first*side:p*side], m.panels[p][first*side:])
 				definite = definite && m.invertDiagonal(p)
 			}
@@ -111,7 +111,7 @@ func (m *Matrix) Factorise(t *task.Task) error {
 			err = errors.New("the matrix is not positive definite in float32")
 		}
 		if err == nil {
-			err = t.Parallel(len(below), func(_, p int) { m.finish(below[p], first, end) })
+			err = t.Parallel(len(below), func(_, item int) { m.finish(below[item], first, end) })
 		}
 		if err != nil {
 			return err
@@ -125,13 +125,10 @@ func (m *Matrix) Factorise(t *task.Task) error {
 // them. The panels must rise in length. If zeros is not nil, it must rise too,
 // and each panel starts with that many rows of 0.
 func (m *Matrix) gather(panels [][]simd.Row, zeros []int, first, end int) {
-	started := 0
-	if zeros == nil {
-		started = len(panels)
-	}
 	for k := 0; k < first*side; k += stretch {
-		for zeros != nil && started < len(panels) && zeros[started] < k+stretch {
-			started++
+		started := len(panels)
+		if zeros != nil {
+			started, _ = slices.BinarySearch(zeros, k+stretch)
 		}
 		for pair := range slices.Chunk(panels[:started], 2) {
 			one, other := pair[0], pair[len(pair)-1]
@@ -146,16 +143,25 @@ func (m *Matrix) gather(panels [][]simd.Row, zeros []int, first, end int) {
 	}
 }
 
-// finish completes a panel's tiles [first, end), after gather.
-func (m *Matrix) finish(panel []simd.Row, first, end int) {
+// finish completes the panels' tiles [first, end), after gather.
+func (m *Matrix) finish(panels [][]simd.Row, first, end int) {
 	sum := new(simd.Tile)
-	for p := first; p < end; p++ {
-		own := tile(panel, p)
-		m.kernels.AddInner(own, m.panels[p][first*side:p*side], panel[first*side:])
-		m.lower(sum, own)
-		*own = simd.Tile{}
-		m.kernels.AddProduct(own, &m.inverses[p], sum)
-		m.lower(own, own)
+	for pair := range slices.Chunk(panels, 2) {
+		one, other := pair[0], pair[len(pair)-1]
+		for p := first; p < end; p++ {
+			if own := m.panels[p][first*side : p*side]; len(pair) == 2 {
+				m.kernels.AddInnerTwice(tile(one, p), tile(other, p), own, one[first*side:], other[first*side:])
+			} else {
+				m.kernels.AddInner(tile(one, p), own, one[first*side:])
+			}
+			for _, panel := range pair {
+				own := tile(panel, p)
+				m.lower(sum, own)
+				*own = simd.Tile{}
+				m.kernels.AddProduct(own, &m.inverses[p], sum)
+				m.lower(own, own)
+			}
+		}
 	}
 }
 
@@ -209,11 +215,8 @@ func (m *Matrix) Solve(t *task.Task, panels [][]simd.Row) error {
 		for first := 0; first < len(m.panels) && t.Err() == nil; first += band {
 			end := min(first+band, len(m.panels))
 			m.gather(own, zeros, first, end)
-			for i, panel := range own {
-				if zeros[i] < end*side {
-					m.finish(panel, first, end)
-				}
-			}
+			started, _ := slices.BinarySearch(zeros, end*side)
+			m.finish(own[:started], first, end)
 		}
 		m.substituteBack(t, own)
 	})

@@ -112,6 +112,20 @@ func TestTwoProductsAtOnceHaveTheBitsOfEach(t *testing.T) {
 	})
 }
 
+func TestTranspose(t *testing.T) {
+	forEach(t, func(t *testing.T, s *Kernels, random *rand.Rand) {
+		got, src := Tile(randomPanel(random, Side)), Tile(randomPanel(random, Side))
+		s.Transpose(&got, &src)
+		for i := range Side {
+			for j := range Side {
+				if got[i][j] != src[j][i] {
+					t.Fatalf("entry (%d, %d) is %v, want %v", i, j, got[i][j], src[j][i])
+				}
+			}
+		}
+	})
+}
+
 func TestDistancesFindsTheLeastAnywhere(t *testing.T) {
 	forEach(t, func(t *testing.T, s *Kernels, _ *rand.Rand) {
 		zeros := make([]Row, 4)

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -72,20 +73,34 @@ type entry struct {
 }
 
 // takeResidual returns the residual's entries that are not 0, by rising row,
-// and clears them. At first they are just the labels.
+// and leaves it empty. At first they are just the labels.
 func (s *system) takeResidual() ([]entry, error) {
+	if s.residual.Empty() {
+		return s.seedEntries(), nil
+	}
+	residual := s.residual
+	s.residual = Block{}
 	parts := make([][]entry, simd.Ceil(len(s.roots), chunkRows))
 	err := Chunks(s.t, len(s.roots), func(chunk, start, end int) {
 		for row := start; row < end; row++ {
-			values := s.residual.Row(int(s.factor.Nodes[row]))
-			for col, value := range values {
+			for col, value := range residual.Row(int(s.factor.Nodes[row])) {
 				if value != 0 {
-					parts[chunk], values[col] = append(parts[chunk], entry{row, col, value}), 0
+					parts[chunk] = append(parts[chunk], entry{row, col, value})
 				}
 			}
 		}
 	})
 	return slices.Concat(parts...), err
+}
+
+func (s *system) seedEntries() (entries []entry) {
+	for i, set := range s.sets {
+		for _, seed := range set.Seeds {
+			entries = append(entries, entry{int(s.factor.Rows[seed.Node]), s.bounds[i] + seed.Class, 1 - s.alpha})
+		}
+	}
+	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(a.row-b.row, a.col-b.col) })
+	return entries
 }
 
 // substitute moves all of the residual into x, through the factor.
@@ -106,7 +121,14 @@ func (s *system) substitute() (drifted bool, err error) {
 		norms[e.col] = math.Hypot(norms[e.col], e.value/(1-s.alpha)) // of the solution, at most
 	}
 	height := simd.Ceil(len(s.roots), simd.Side) * simd.Side
-	panels := slices.Collect(slices.Chunk(memory.Large[simd.Row](height*simd.Ceil(used, simd.Side)), height))
+	count := simd.Ceil(used, simd.Side)
+	if len(s.sides) < height*count {
+		s.sides = memory.Large[simd.Row](height * count)
+	}
+	panels := slices.Collect(slices.Chunk(s.sides[:height*count], height))
+	if err := s.t.Parallel(count, func(_, i int) { clear(panels[i]) }); err != nil {
+		return false, err
+	}
 	for _, e := range entries {
 		lane := lanes[e.col]
 		panels[lane/simd.Side][e.row][lane%simd.Side] = float32(e.value / norms[e.col] * (cholesky.Unit * cholesky.Unit))

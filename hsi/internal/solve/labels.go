@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gohsi/hsi/internal/task"
+	"gohsi/internal/memory"
 )
 
 // Unreached is the score below which a node gets no class.
@@ -58,7 +59,7 @@ func batches(sets []LabelSet, cols int) []batch {
 func (b batch) cols() int { return b.bounds[len(b.sets)] }
 
 // part is one set's columns of a row.
-func (b batch) part(row []float64, set int) []float64 { return row[b.bounds[set]:b.bounds[set+1]] }
+func (b *batch) part(row []float64, set int) []float64 { return row[b.bounds[set]:b.bounds[set+1]] }
 
 // addSeeds adds weight × Y to dst.
 func (b batch) addSeeds(dst Block, weight float64) {
@@ -75,10 +76,12 @@ func (b batch) addSeeds(dst Block, weight float64) {
 func (b batch) scores(t *task.Task, x Block) ([]Block, error) {
 	// So many rows stay in the cache while each set takes its part.
 	const together = 16
-	scores, values := make([]Block, len(b.sets)), NewBlock(x.Rows(), x.Cols).Values
-	for set := range scores {
-		start, end := b.bounds[set]*x.Rows(), b.bounds[set+1]*x.Rows()
-		scores[set] = Block{b.sets[set].Classes, values[start:end:end]}
+	scores, lengths := make([]Block, len(b.sets)), make([]int, len(b.sets))
+	for i, set := range b.sets {
+		lengths[i] = set.Classes * x.Rows()
+	}
+	for i, values := range memory.Pieces[float64](lengths) {
+		scores[i] = Block{b.sets[i].Classes, values}
 	}
 	return scores, Chunks(t, x.Rows(), func(_, start, end int) {
 		for top := start; top < end; top += together {

@@ -28,9 +28,9 @@ type Operator interface {
 // A Truncated operator leaves its smallest entries out of Multiply. They can
 // still decide a node whose scores are smaller yet.
 type Truncated interface {
-	// Remainder returns the entries left out, times src, or an empty block if
-	// that is negligible throughout.
-	Remainder(t *task.Task, src Block, allowed Allowance) (Block, error)
+	// Remainder returns the entries left out, times src with each row scaled, or
+	// an empty block if that is negligible throughout.
+	Remainder(t *task.Task, src Block, scales []float64, allowed Allowance) (Block, error)
 }
 
 // A Tabulated operator can be factorised, which pays for many label sets.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"gohsi/hsi/internal/cholesky"
+	"gohsi/hsi/internal/simd"
 	"gohsi/hsi/internal/task"
 )
 
@@ -55,8 +56,9 @@ type system struct {
 	roots     []float64 // D^−½, or 0 for a node with no edge
 	progress  *meter
 	factor    *cholesky.Matrix // or nil
+	sides     []simd.Row       // the factor's right-hand sides
 
-	x, residual        Block
+	x, residual        Block // with a factor, the residual is empty until there is a remainder
 	scaled, product    Block // D^−½ times a block, and W times that
 	direction, peaks   Block // of conjugate gradients
 	counted, remainder Block // the x whose remainder is known, and αS times it
@@ -129,7 +131,9 @@ func (s *system) solve(reduce func() (drifted bool, err error)) error {
 		if err != nil {
 			return err
 		}
-		if !changed {
+		if !changed && s.residual.Empty() {
+			return nil
+		} else if !changed {
 			return s.x.Add(s.t, s.residual) // one more step of the iteration, for free
 		}
 	}
@@ -149,8 +153,13 @@ func (s *system) fit(blocks ...*Block) {
 
 // start sets x to 0, or to the sets' guesses if they are wanted.
 func (s *system) start(guess bool) error {
-	s.fit(&s.x, &s.residual, &s.scaled)
+	s.fit(&s.x)
 	s.counted, s.remainder = Block{}, Block{}
+	if s.factor != nil {
+		s.residual = Block{}
+		return s.x.Clear(s.t)
+	}
+	s.fit(&s.residual, &s.scaled)
 	if err := cmp.Or(s.x.Clear(s.t), s.residual.Clear(s.t)); err != nil {
 		return err
 	}
@@ -234,20 +243,22 @@ func (s *system) addRemainder() (changed bool, err error) {
 	}
 	fresh := s.x
 	if !s.counted.Empty() {
+		s.fit(&s.scaled)
 		fresh = s.scaled
 		floats.SubTo(fresh.Values, s.x.Values, s.counted.Values)
 	}
-	if err := s.scaleRows(s.scaled, fresh, 1); err != nil {
-		return false, err
-	}
-	inflow, err := truncated.Remainder(s.t, s.scaled, s.allowance)
+	inflow, err := truncated.Remainder(s.t, fresh, s.roots, s.allowance)
 	if err != nil || inflow.Empty() {
 		return false, err
 	}
 	if err := s.scaleRows(inflow, inflow, s.alpha); err != nil {
 		return false, err
 	}
-	floats.Add(s.residual.Values, inflow.Values)
+	if s.residual.Empty() {
+		s.residual = Block{inflow.Cols, slices.Clone(inflow.Values)}
+	} else {
+		floats.Add(s.residual.Values, inflow.Values)
+	}
 	if s.remainder.Empty() {
 		s.remainder = inflow
 	} else {
@@ -261,8 +272,9 @@ func (s *system) addRemainder() (changed bool, err error) {
 // allowance holds a node to the least of its best scores over the label sets.
 func (s *system) allowance(node int, sum []float64) float64 {
 	gain, least := s.alpha*s.roots[node], math.Inf(1)
+	scores := s.x.Row(node)
 	for set := range s.sets {
-		best := largest(s.part(s.x.Row(node), set))
+		best := largest(s.part(scores, set))
 		if sum != nil {
 			best += gain * largest(s.part(sum, set))
 		}

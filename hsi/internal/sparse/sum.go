@@ -89,13 +89,13 @@ func (s *sumOperator) Multiply(t *task.Task, dst, src solve.Block) error {
 }
 
 // Remainder adds up what the truncated addends leave out.
-func (s *sumOperator) Remainder(t *task.Task, src solve.Block, allowed solve.Allowance) (sum solve.Block, err error) {
+func (s *sumOperator) Remainder(t *task.Task, src solve.Block, scales []float64, allowed solve.Allowance) (sum solve.Block, err error) {
 	for i, op := range s.ops {
 		truncated, ok := op.(solve.Truncated)
 		if !ok || s.scales[i] == 0 {
 			continue
 		}
-		left, err := truncated.Remainder(t, src, func(node int, partial []float64) float64 {
+		left, err := truncated.Remainder(t, src, scales, func(node int, partial []float64) float64 {
 			if partial != nil {
 				partial = floats.ScaleTo(make([]float64, len(partial)), s.scales[i], partial)
 			}
