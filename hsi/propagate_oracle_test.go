@@ -183,7 +183,11 @@ func (c solverCase) judge(t testing.TB, graph *Graph) func([]*Result) error {
 		}
 		pixels, seeds = append(pixels, pixel), append(seeds, row)
 	}
-	all := oracleScores(oracleWeights(terms, pixels, c.cube.Cols(), c.sigma2), seeds, c.alpha)
+	weights := oracleWeights(terms, pixels, c.cube.Cols(), c.sigma2)
+	all, tolerance := oracleScores(weights, seeds, c.alpha), 2e-4
+	if slices.ContainsFunc(weights, func(row []float64) bool { return floats.Sum(row) > 0 && floats.Sum(row) < 1e-305 }) {
+		tolerance = 0.1 // the oracle's own weights are subnormal, with few digits
+	}
 	return func(results []*Result) error {
 		first := 0
 		for set, result := range results {
@@ -195,7 +199,7 @@ func (c solverCase) judge(t testing.TB, graph *Graph) func([]*Result) error {
 				if given == 0 {
 					labelHolds = label == 0 && best < 1e-30 || label != 0 && best > 0 && want[slices.Index(classes[set], label)] >= 0.999*best
 				}
-				if !labelHolds || !(floats.Distance(got, want, math.Inf(1)) <= 2e-4*max(best, 1e-30)) {
+				if !labelHolds || !(floats.Distance(got, want, math.Inf(1)) <= tolerance*max(best, 1e-30)) {
 					return fmt.Errorf("set %d, pixel %d: class %d from scores %g, but the oracle has %g", set, pixel, label, got, want)
 				}
 			}

@@ -200,6 +200,16 @@ func TestATieGoesToTheLowestClassAndFarPixelsToNone(t *testing.T) {
 	}
 }
 
+func TestAHeavyWeightKeepsATieThatFloat64Holds(t *testing.T) {
+	// The last two pixels are tied by exp(−730), and by 1e-12 of that in the heavy term's scale.
+	c := solverCase{kernel: Compose(Spectral(1, Bandwidth(0.5)), Position(1e12)), scaling: Unscaled, sigma2: 1e-4, alpha: 0.5}
+	c.cube = orFail(NewCube(1, 3, 1, []float64{-100, 0, math.Sqrt(730)}))
+	c.trains = []*Labels{orFail(NewLabels(1, 3, []int{1, 2, 0}))}
+	if got := c.propagate(t, c.graph(t))[0].Labels.Values(); !slices.Equal(got, []int{1, 2, 2}) {
+		t.Errorf("the map is %v, want [1 2 2]", got)
+	}
+}
+
 func TestApproximateSaysHowWellItAgrees(t *testing.T) {
 	c := stripes(40, 40, 1)
 	agreement := func(neighbours int, options ...PropagateOption) float64 {

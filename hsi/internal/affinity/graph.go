@@ -118,8 +118,16 @@ func (g *Graph) Matrix(t *task.Task) (solve.Block, error) {
 			err = term.formula.addTo(t, term.Name, w, lift*term.share)
 		}
 	}
+	for i, value := range w.Values {
+		if g.underflows(value) {
+			w.Values[i] = 0
+		}
+	}
 	return w, err
 }
+
+// underflows says whether a lifted weight is 0 in the method's own float64.
+func (g *Graph) underflows(weight float64) bool { return weight*g.heaviest/lift == 0 }
 
 // Roughly writes an estimate of time, as in "about 3 min".
 func Roughly(d time.Duration) string {

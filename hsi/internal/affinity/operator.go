@@ -90,7 +90,7 @@ func (g *Graph) complete(t *task.Task, accuracy float64) (*completion, error) {
 		}
 	}
 	for node, degree := range c.degrees {
-		if degree*min(g.heaviest, 1)/lift == 0 { // as it would be in the method's own float64
+		if g.underflows(degree) {
 			c.degrees[node] = 0
 		}
 	}

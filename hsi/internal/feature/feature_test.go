@@ -3,6 +3,7 @@ package feature
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -53,6 +54,18 @@ func TestWindowStatisticsSkipBordersAndGaps(t *testing.T) {
 			if grid.Valid[a] && math.Abs(means.Values[a]-mean)+math.Abs(deviations.Values[a]-deviation) > 1e-12 {
 				t.Fatalf("%+v, window %d, pixel %d: got %g ± %g, want %g ± %g", grid, window, a, means.Values[a], deviations.Values[a], mean, deviation)
 			}
+		}
+	}
+}
+
+func TestAUniformSceneHasUniformWindows(t *testing.T) {
+	grid, field := Grid{Rows: 9, Cols: 9, Valid: slices.Repeat([]bool{true}, 81)}, NewTable(81, 3)
+	copy(field.Values, slices.Repeat([]float64{0.1, -1e-7 / 3, 5e7 + 0.7}, 81))
+	for _, window := range []int{3, 5, 9} {
+		means, _ := WindowMean(nil, grid, field, window)
+		deviations, _ := WindowDeviation(nil, grid, field, means, window)
+		if !slices.Equal(means.Values, field.Values) || slices.Max(deviations.Values) != 0 {
+			t.Errorf("window %d leaves rounding in the means or the deviations", window)
 		}
 	}
 }

@@ -41,9 +41,23 @@ func WindowMean(t *task.Task, grid Grid, field Field, window int) (*Table, error
 			for i := range mean {
 				mean[i] /= float64(max(count, 1))
 			}
+			if pixel := row*grid.Cols + col; grid.Valid[pixel] {
+				field.At(pixel, vector)
+				snap(mean, vector, float64(window)*0x1p-51)
+			}
 		}
 		stage.Add(1)
 	})
+}
+
+// snap gives a mean the centre's own value where the two differ by rounding
+// alone. A tied bandwidth would magnify that in a uniform scene, into a pattern.
+func snap(mean, centre []float64, rounding float64) {
+	for i, value := range centre {
+		if math.Abs(mean[i]-value) <= rounding*math.Abs(value) {
+			mean[i] = value
+		}
+	}
 }
 
 // WindowDeviation is like WindowMean, for the standard deviation around means.
