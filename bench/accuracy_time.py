@@ -15,11 +15,14 @@ REPEATS = 3
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), REPEATS)
-        numpy = bench.pines_peer("numpy", REPEATS)
+        numpy, pines, pavia = bench.quickest(
+            lambda: bench.pines_peer("numpy"),
+            lambda: bench.classify(bench.pines, "auto", "--method", "auto"),
+            lambda: bench.classify(bench.standin(1), "auto", "--method", "auto"),
+        )
         print("| Job | Time, peak memory | Time over NumPy's |\n|---|---|---|")
         print(f"| NumPy, the paper's method, Indian Pines | {numpy} | 1 |")
-        for name, scene in (("Indian Pines", bench.pines), ("610 × 340 × 103", bench.standin(1))):
-            auto = bench.classify(scene, "auto", "--method", "auto", repeats=REPEATS)
+        for name, auto in (("Indian Pines", pines), ("610 × 340 × 103", pavia)):
             print(f"| Auto, {name} | {auto} | {auto.seconds / numpy.seconds:.2f} |")
 
 

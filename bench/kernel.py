@@ -22,6 +22,7 @@ LOOPS = {
     "indexing a slice of slices": ("total += rows[i%100][i%97]", "total += rows[i % 100][i % 97]"),
     "calls of `math.Sqrt`": ("total += math.Sqrt(float64(i))", "total += math.sqrt(i)"),
     "calls of a cell's formula": ("total += square(float64(i))", "total += square(float(i))"),
+    "reading a map": ("total += weights[i%2]", "total += weights[i % 2]"),
     "calls of another of its functions": ("total += first(rows)", "total += first(rows)"),
 }
 
@@ -65,6 +66,7 @@ GO = Language(
     "v{n} := {n}",
     "func f{n}(a int) int {{ return a + v{n} }}",
     "var rows [][]float64\nfor range 100 { rows = append(rows, make([]float64, 100)) }\n"
+    "weights := map[int]float64{0: 1, 1: 2}\n"
     "func square(x float64) float64 { return x * x }\n"
     "func first(rows [][]float64) float64 { return rows[0][0] }",
     tuple(f"total := 0.0\nfor i := 0; i < {LOOP_STEPS}; i++ {{ {go} }}" for go, _ in LOOPS.values()),
@@ -75,6 +77,7 @@ PYTHON = Language(
     "v{n} = {n}",
     "def f{n}(a): return a + v{n}",
     "import math\nrows = [[0.0] * 100 for _ in range(100)]\ndef square(x): return x * x\n"
+    "weights = {0: 1.0, 1: 2.0}\n"
     "def first(rows): return rows[0][0]",
     # Inside a function, where CPython is at its fastest.
     tuple(

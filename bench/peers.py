@@ -39,6 +39,7 @@ def with_sklearn(spectra: Array, shape: Shape, train: Array) -> Array:
     from sklearn.semi_supervised import LabelSpreading
 
     def kernel(a: Array, b: Array) -> Array:
+        b = b.copy()  # OpenBLAS crashes under AVX-512 on an array this large times its own transpose
         weights: Array = euclidean_distances(a[:, 2:], b[:, 2:], squared=True)
         weights *= -sharpness(shape) / weights.max()
         np.exp(weights, out=weights)

@@ -2,7 +2,7 @@
 """Times the solver beside its peers, as whole processes, and prints the table of docs/performance.md.
 
 It reads Indian Pines (as .npy) from GOHSI_DATA, and Pavia's labelled spectra from GOHSI_TESTDATA.
-All jobs take about seven minutes on two cores, and scikit-learn needs 11 GB. Linux and macOS only.
+All jobs take about ten minutes on two cores, and scikit-learn needs 11 GB. Linux and macOS only.
 """
 
 import argparse
@@ -39,26 +39,23 @@ class Run:
         return f"{self.seconds:.3g} s, {self.peak_bytes / 1e6:,.0f} MB"
 
 
-def run(*command: object, repeats: int = 1, **variables: str) -> Run:
-    """Returns the quickest of several runs."""
-    runs = []
-    for _ in range(repeats):
-        with tempfile.TemporaryFile("w+") as log:
-            start = time.perf_counter()
-            process = subprocess.Popen(
-                list(map(str, command)), stdout=log, stderr=log, cwd=BENCH.parent, env=ENVIRONMENT | variables
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
-            log.seek(0)
-            runs.append(Run(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), log.read()))
-        if process.returncode:
-            sys.exit(f"{command} failed:\n{runs[-1].output}")
-    return min(runs)
+def run(*command: object, **variables: str) -> Run:
+    with tempfile.TemporaryFile("w+") as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=log, stderr=log, cwd=BENCH.parent, env=ENVIRONMENT | variables
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+        log.seek(0)
+        done = Run(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), log.read())
+    if process.returncode:
+        sys.exit(f"{command} failed with status {process.returncode}:\n{done.output}")
+    return done
 
 
-def peer(*arguments: object, repeats: int = 1) -> Run:
-    return run(sys.executable, BENCH / "peers.py", *arguments, repeats=repeats)
+def peer(*arguments: object) -> Run:
+    return run(sys.executable, BENCH / "peers.py", *arguments)
 
 
 def same_labels(first: Path, second: Path) -> str:
@@ -75,9 +72,14 @@ class Bench:
         self.folder, self.repeats = folder, repeats
         run("go", "build", "-o", folder, "./cmd/gohsi-kernel", "./bench/firsttable", CGO_ENABLED="0")
 
-    def classify(self, scene: Path, out: str, *flags: object, repeats: int = 1, **variables: str) -> Run:
+    def quickest(self, *jobs: Callable[[], Run]) -> list[Run]:
+        """Runs the jobs in turn, so that a slow spell of the machine falls on all alike."""
+        rounds = [[job() for job in jobs] for _ in range(self.repeats)]
+        return [min(runs) for runs in zip(*rounds, strict=True)]
+
+    def classify(self, scene: Path, out: str, *flags: object, **variables: str) -> Run:
         command = (self.folder / "gohsi-kernel", "classify", scene / "cube.npy", "--train", scene / "train.npy")
-        return run(*command, "--out", scene / f"{out}.npy", *flags, repeats=repeats, **variables)
+        return run(*command, "--out", scene / f"{out}.npy", *flags, **variables)
 
     def scene(self, name: str, **arrays: object) -> Path:
         (self.folder / name).mkdir()
@@ -94,12 +96,8 @@ class Bench:
             train.flat[rng.choice(np.flatnonzero(truth == label), 10, replace=False)] = label
         return self.scene("pines", cube=np.load(data / "Indian_pines_corrected.npy"), truth=truth, train=train)
 
-    @functools.cached_property
-    def pines_exact(self) -> Run:
-        return self.classify(self.pines, "exact", repeats=self.repeats)
-
-    def pines_peer(self, name: str, repeats: int) -> Run:
-        return peer(name, *(self.pines / f"{stem}.npy" for stem in ("cube", "train", name)), repeats=repeats)
+    def pines_peer(self, name: str) -> Run:
+        return peer(name, *(self.pines / f"{stem}.npy" for stem in ("cube", "train", name)))
 
     def standin(self, zoom: float) -> Path:
         scene = self.folder / f"pavia{zoom:g}"
@@ -108,17 +106,22 @@ class Bench:
         return scene
 
     def job_pines(self) -> Iterator[Row]:
-        ours, theirs, exact = self.pines_exact, self.pines_peer("numpy", self.repeats), self.pines / "exact.npy"
+        ours, tight, one, two, theirs = self.quickest(
+            lambda: self.classify(self.pines, "exact"),
+            lambda: self.classify(self.pines, "tight", "--memory", "300MB"),
+            lambda: self.classify(self.pines, "threads", GOMAXPROCS="1"),
+            lambda: self.classify(self.pines, "threads", GOMAXPROCS="2"),
+            lambda: self.pines_peer("numpy"),
+        )
+        exact = self.pines / "exact.npy"
         ratio = f"{theirs.seconds / ours.seconds:.1f}×; {same_labels(exact, self.pines / 'numpy.npy')}"
         yield "Indian Pines, defaults", str(ours), f"NumPy: {theirs}", ratio
-        tight = self.classify(self.pines, "tight", "--memory", "300MB", repeats=self.repeats)
         ratio = f"{theirs.seconds / tight.seconds:.1f}×; {same_labels(exact, self.pines / 'tight.npy')} as without"
         yield "Indian Pines, 300 MB budget", str(tight), f"NumPy: {theirs}", ratio
-        one, two = (self.classify(self.pines, "threads", repeats=self.repeats, GOMAXPROCS=n) for n in "12")
         yield "Indian Pines, two threads", str(two), f"one thread: {one}", f"{one.seconds / two.seconds:.2f}×"
 
     def job_sklearn(self) -> Iterator[Row]:
-        ours, theirs = self.pines_exact, self.pines_peer("sklearn", 1)
+        [ours], theirs = self.quickest(lambda: self.classify(self.pines, "exact")), self.pines_peer("sklearn")
         same = same_labels(self.pines / "exact.npy", self.pines / "sklearn.npy")
         ratio = f"{theirs.seconds / ours.seconds:.0f}×; {same}"
         yield "Indian Pines, defaults", str(ours), f"scikit-learn: {theirs}", ratio
@@ -133,9 +136,11 @@ class Bench:
         cube, mask = np.load(self.pines / "cube.npy")[window], np.isin(truth, classes).astype(np.uint8)
         scene = self.scene("table", cube=cube, mask=mask, trains=np.vstack(list(trains)))
         inputs = [scene / f"{stem}.npy" for stem in ("cube", "mask", "trains")]
-        ours = run(self.folder / "firsttable", *inputs, scene / "ours.bin", repeats=self.repeats)
+        ours, theirs = self.quickest(
+            lambda: run(self.folder / "firsttable", *inputs, scene / "ours.bin"),
+            lambda: peer("table", *inputs, scene / "theirs.npy"),
+        )
         np.save(scene / "ours.npy", np.fromfile(scene / "ours.bin", np.uint8))
-        theirs = peer("table", *inputs, scene / "theirs.npy", repeats=self.repeats)
         ratio = f"{theirs.seconds / ours.seconds:.1f}×; {same_labels(scene / 'ours.npy', scene / 'theirs.npy')}"
         yield "The first table: 1,000 maps", str(ours), f"NumPy and SciPy: {theirs}", ratio
 
@@ -160,7 +165,8 @@ class Bench:
                 yield f"{name}, approximate", str(ours), "the exact map", f"{share:.2%} agree; its notice says {said}"
 
     def job_kernel(self) -> Iterator[Row]:
-        output = go_benchmark("simd", "Kernels/^[^p]", "-cpu", "1,2", "-count", "5", "-benchtime", "200ms")
+        flags = ("-cpu", "1,2", "-benchtime", "200ms")
+        output = "".join(go_benchmark("simd", "Kernels/^[^p]", *flags) for _ in range(self.repeats))
         rates: dict[tuple[str, str], float] = {}
         for name, kind, rate in re.findall(r"Kernels/(\S+?)/(\S+)\s.*\s([\d.]+) GFLOP/s", output):
             rates[name, kind] = max(rates.get((name, kind), 0), float(rate))
@@ -190,7 +196,7 @@ JOBS: dict[str, Callable[[Bench], Iterator[Row]]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("jobs", nargs="*", metavar="job", help=f"any of {', '.join(JOBS)} (default: all)")
-    parser.add_argument("--repeats", type=int, default=3, help="runs of each short job; the quickest counts")
+    parser.add_argument("--repeats", type=int, default=7, help="runs of each short job; the quickest counts")
     args = parser.parse_args()
     if unknown := set(args.jobs) - set(JOBS):
         parser.error(f"there is no job called {', '.join(sorted(unknown))}")
