@@ -66,10 +66,10 @@ func (g *Graph) complete(t *task.Task, accuracy float64) (*completion, error) {
 		floats.Add(c.degrees, c.terms[i].degrees)
 	}
 	allowed := func(node int, sum []float64) float64 { return accuracy / 2 * (c.degrees[node] + floats.Sum(sum)) }
-	weak := make([]solve.Block, len(g.Terms))
+	weak, unit := make([]solve.Block, len(g.Terms)), ones(n)
 	for i, term := range g.Terms {
 		if tiled, ok := term.kernel.(*gaussian); ok {
-			src, err := newSource(t, ones(n), ones(n).Values, allowed)
+			src, err := newSource(t, unit, unit.Values, allowed) // anew, since the degrees have grown
 			if err == nil {
 				weak[i], err = tiled.weakProduct(t, src, lift*term.share, nil)
 			}
@@ -168,14 +168,16 @@ func (op *operator) Multiply(t *task.Task, dst, src solve.Block) error {
 type exactOperator struct{ *operator }
 
 func (op exactOperator) Remainder(t *task.Task, block solve.Block, scales []float64, allowed solve.Allowance) (sum solve.Block, err error) {
-	src, err := newSource(t, block, scales, allowed)
-	if err != nil {
-		return sum, err
-	}
+	var src *source // only a tiled term needs it
 	for i, term := range op.graph.Terms {
 		tiled, ok := term.kernel.(*gaussian)
 		if !ok {
 			continue
+		}
+		if src == nil {
+			if src, err = newSource(t, block, scales, allowed); err != nil {
+				return sum, err
+			}
 		}
 		switch product, err := tiled.weakProduct(t, src, lift*term.share, op.completion.terms[i].depths); {
 		case err != nil:
@@ -207,7 +209,7 @@ func (op exactOperator) Tabulate(t *task.Task, scales []float64) (*cholesky.Matr
 // are the matrix's.
 func (op exactOperator) order() []int32 {
 	for _, p := range op.parts {
-		if tiled, ok := p.kernel.(*gaussian); ok && tiled.index.Len() == tiled.nodes {
+		if tiled, ok := p.kernel.(*gaussian); ok && !tiled.repeatsNodes() {
 			return tiled.slotNodes()
 		}
 	}

@@ -36,6 +36,9 @@ func newSlotted(t *task.Task, name string, f formula, budget Budget, further int
 // node returns the node in a slot. A node has several under a cross factor.
 func (s slotted) node(slot int) int { return s.index.Point(slot) % s.nodes }
 
+// repeatsNodes says whether a node has several slots, which two cores must not write at once.
+func (s slotted) repeatsNodes() bool { return s.index.Len() > s.nodes }
+
 // slotNodes returns the node in each slot that holds a point.
 func (s slotted) slotNodes() []int32 {
 	nodes := make([]int32, s.index.Len())
@@ -53,7 +56,7 @@ func (s slotted) eachSlot(t *task.Task, visit func(slot, node int)) error {
 			visit(slot, s.node(slot))
 		}
 	}
-	if s.index.Len() > s.nodes {
+	if s.repeatsNodes() {
 		span(0, 0, s.index.Len())
 		return t.Err()
 	}

@@ -69,10 +69,10 @@ func (tab *tabulation) addResorted(t *task.Task) error {
 		tab.gather(strips[worker], leaf, places[leaf], tab.scanners[worker])
 		tab.scatter(strips[worker], leaf)
 	}
-	if len(tab.rows) == tab.nodes {
+	if !tab.repeatsNodes() {
 		return t.Parallel(len(places), addLeaf)
 	}
-	for leaf := 0; leaf < len(places) && t.Err() == nil; leaf++ { // several hold one node, so they take turns
+	for leaf := 0; leaf < len(places) && t.Err() == nil; leaf++ {
 		addLeaf(0, leaf)
 	}
 	return t.Err()

@@ -87,16 +87,16 @@ func (b batch) scores(t *task.Task, x Block) ([]Block, error) {
 		for top := start; top < end; top += together {
 			for set, to := range scores {
 				for node := top; node < min(top+together, end); node++ {
-					tidy(to.Row(node), x.Values[node*x.Cols+b.bounds[set]:])
+					tidy(to.Row(node), b.part(x.Row(node), set))
 				}
 			}
 		}
 	})
 }
 
+// tidy copies one set's scores of a node, cleaned as scores says.
 func tidy(dst, scores []float64) {
 	const tied = 1 - 1e-6
-	scores = scores[:len(dst)]
 	best := largest(scores)
 	// As in largest, comparing bits takes no branch.
 	bestBits, tiedBits := int64(math.Float64bits(best)), int64(math.Float64bits(tied*best))
